@@ -1,0 +1,144 @@
+"""The life of a part's reorder alert: one alert for as long as one shortage lasts.
+
+    from      when                                         to        emits     code
+    none      the position is under the target             open      opened    below_target
+    open      a greater quantity is needed                 open      updated   shortage_grew
+    open      a smaller quantity is needed                 open      updated   shortage_shrank
+    open      the position rose and covers the target      none      resolved  stock_covers_target
+    open      only the target fell                         covered   nothing   target_fell
+    covered   the position is under the target again       open      as from open
+    covered   the position rose                            none      resolved  stock_covers_target
+    covered   `resolve_after` has passed                   none      resolved  target_stayed_low
+    either    the position or the forecast is gone         none      resolved  no_longer_known
+
+Waiting in `covered` keeps a target that wavers from opening a new alert every other week. People
+are told again only when the quantity passes the most that they were told.
+"""
+
+from collections.abc import Callable
+from datetime import datetime
+from hashlib import sha256
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from processors.alert_reasons import CALM_REASONS, shortage_reason
+from processors.target import order_quantity
+from schemas.config import Part
+from schemas.outputs import Alert, AlertStatus, Forecast, Risk
+from schemas.wording import iso
+
+
+class AlertState(Struct, frozen=True, kw_only=True):
+    """A part's latest alert, and what the next decision must remember. Databases store it."""
+
+    emitted: Alert
+    serial: int
+    revision: int
+    most_told: int
+    position: int | None
+    covered_since: datetime | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.emitted.status != "resolved"
+
+    @property
+    def latest(self) -> Alert:
+        """The alert as it stands. A covered one asks for nothing, so that nobody orders on it."""
+        if self.covered_since is None:
+            return self.emitted
+        code = "target_fell"
+        return replace(
+            self.emitted,
+            status="covered",
+            time=self.covered_since,
+            quantity=0,
+            code=code,
+            reason=CALM_REASONS[code],
+            notify=False,
+            target=None,
+            position=self.position,
+            needed_by=None,
+            drivers=(),
+        )
+
+
+def next_state(
+    state: AlertState | None, forecast: Forecast, part: Part, drivers: Callable[[], tuple[Risk, ...]]
+) -> AlertState | None:
+    """The state after a decision. It has emitted something if its `emitted` is another value."""
+    now = forecast.as_of
+    if forecast.shortage:
+        return _short(state, forecast, part, drivers)
+    if state is None or not state.is_open:
+        return state
+    if forecast.position is None or state.position is None:
+        return resolve(state, now, "no_longer_known", forecast)
+    if forecast.position > state.position:
+        return resolve(state, now, "stock_covers_target", forecast)
+    covered_since = state.covered_since or now
+    if now - covered_since >= part.resolve_after:
+        return resolve(state, now, "target_stayed_low", forecast)
+    return replace(state, position=forecast.position, covered_since=covered_since)
+
+
+def resolve(state: AlertState, now: datetime, code: str, forecast: Forecast | None = None) -> AlertState:
+    earlier = state.emitted
+    resolved = Alert(
+        id=f"{earlier.alert}-{state.revision + 1}",
+        alert=earlier.alert,
+        kind=earlier.kind,
+        status="resolved",
+        time=now,
+        part=earlier.part,
+        quantity=0,
+        code=code,
+        reason=CALM_REASONS[code],
+        notify=True,
+        target=forecast.target if forecast else None,
+        position=forecast.position if forecast else None,
+    )
+    return replace(state, emitted=resolved, revision=state.revision + 1, covered_since=None)
+
+
+def _short(
+    state: AlertState | None, forecast: Forecast, part: Part, drivers: Callable[[], tuple[Risk, ...]]
+) -> AlertState:
+    quantity = order_quantity(forecast.shortage or 0, part)
+    status: AlertStatus
+    if state is None or not state.is_open:
+        serial, revision, most_told = state.serial + 1 if state else 1, 1, 0
+        alert = sha256(f"reorder|{forecast.part}|{iso(forecast.as_of)}|{serial}".encode()).hexdigest()[:16]
+        status, code = "opened", "below_target"
+    elif quantity == state.emitted.quantity:
+        return replace(state, position=forecast.position, covered_since=None)
+    else:
+        serial, revision, most_told = state.serial, state.revision + 1, state.most_told
+        alert = state.emitted.alert
+        status, code = "updated", "shortage_grew" if quantity > state.emitted.quantity else "shortage_shrank"
+    likeliest = drivers()
+    emitted = Alert(
+        id=f"{alert}-{revision}",
+        alert=alert,
+        kind="reorder",
+        status=status,
+        time=forecast.as_of,
+        part=forecast.part,
+        quantity=quantity,
+        code=code,
+        reason=shortage_reason(forecast, part, quantity, likeliest),
+        notify=quantity > most_told,
+        target=forecast.target,
+        position=forecast.position,
+        needed_by=(forecast.as_of + part.lead_time).date(),
+        drivers=likeliest,
+        assumed=forecast.assumed,
+    )
+    return AlertState(
+        emitted=emitted,
+        serial=serial,
+        revision=revision,
+        most_told=max(most_told, quantity),
+        position=forecast.position,
+    )

@@ -1,0 +1,130 @@
+"""Turns records into bitmaps of slots, for each asset, week and threshold.
+
+Bitmaps merge by OR, so repeats, disorder, late records and other batch sizes all give the same
+counts. There are three: the slot had a plausible reading, that reading passed the threshold, and
+the threshold's `when` held.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processors.weeks import slots_of
+from schemas.config import Config, Limit, Threshold
+from schemas.records import Flags, Floats, Integers, RecordBatch
+
+VALID, EXCEEDED, RUNNING = range(3)
+PLANES = 3
+# Loggers write these in place of a reading.
+_NO_READING = (-9_999.0, -99_999.0)
+
+AssetWeek = tuple[str, int]
+Bits = NDArray[np.uint8]
+Tallies = NDArray[np.int16]
+
+
+class Marks(NamedTuple):
+    keys: list[AssetWeek]
+    bits: Bits
+    """Indexed by key, threshold, plane and byte."""
+
+
+def bitmap_bytes(config: Config) -> int:
+    return -(-config.scada.slots_per_week // 8)
+
+
+def mark(batch: RecordBatch, config: Config) -> Marks:
+    """The bitmaps of every asset and week that the batch has a record for."""
+    width = bitmap_bytes(config)
+    if not len(batch):
+        return Marks([], np.zeros((0, len(config.thresholds), PLANES, width), np.uint8))
+    slots = slots_of(batch.time_us, config.scada)
+    weeks = slots // config.scada.slots_per_week
+    keys, row = _asset_weeks(batch, weeks)
+    position = row * (width * 8) + (slots - weeks * config.scada.slots_per_week)
+    bits = np.zeros((len(keys), len(config.thresholds), PLANES, width), np.uint8)
+    for column, threshold in enumerate(config.thresholds.values()):
+        for plane, holds in _judge(batch, threshold):
+            flat = np.zeros(len(keys) * width * 8, np.bool_)
+            flat[position[holds]] = True
+            bits[:, column, plane] = np.packbits(flat).reshape(-1, width)
+    return Marks(keys, bits)
+
+
+def tally(bits: Bits, config: Config) -> Tallies:
+    """The number of slots in each plane, for bits indexed like those of `Marks`."""
+    tallies: Tallies = np.bitwise_count(bits).sum(axis=-1, dtype=np.int16)
+    for column, threshold in enumerate(config.thresholds.values()):
+        if threshold.when:
+            both = bits[:, column, EXCEEDED] & bits[:, column, RUNNING]
+            tallies[:, column, EXCEEDED] = np.bitwise_count(both).sum(axis=-1)
+    return tallies
+
+
+class Bitmaps:
+    """Every bitmap so far, in memory. The service keeps them in its database instead."""
+
+    def __init__(self) -> None:
+        self._bits: dict[AssetWeek, bytes] = {}
+
+    def merge(self, marks: Marks) -> Marks:
+        """Add `marks`, and return the merged bitmaps of their keys."""
+        merged = marks.bits.copy()
+        for key, bits in zip(marks.keys, merged, strict=True):
+            if (earlier := self._bits.get(key)) is not None:
+                bits |= np.frombuffer(earlier, np.uint8).reshape(bits.shape)
+            self._bits[key] = bits.tobytes()
+        return Marks(marks.keys, merged)
+
+
+def _asset_weeks(batch: RecordBatch, weeks: Integers) -> tuple[list[AssetWeek], Integers]:
+    """The distinct pairs of asset and week, and each record's place among them."""
+    first = int(weeks.min())
+    span = int(weeks.max()) - first + 1
+    pair = batch.asset_index * span + (weeks - first)
+    if len(batch.assets) * span <= 4 * len(batch):
+        # The usual batch is dense, and counting beats sorting.
+        present = np.bincount(pair) > 0
+        distinct, row = np.flatnonzero(present), (np.cumsum(present) - 1)[pair]
+    else:
+        distinct, row = np.unique(pair, return_inverse=True)
+    return [(batch.assets[code // span], first + code % span) for code in distinct.tolist()], row
+
+
+def _judge(batch: RecordBatch, threshold: Threshold) -> Iterator[tuple[int, Flags]]:
+    value, valid = _readings(batch, threshold.signal, threshold.valid)
+    if threshold.minus:
+        other, other_valid = _readings(batch, threshold.minus, threshold.minus_valid or threshold.valid)
+        valid &= other_valid
+        with np.errstate(all="ignore"):
+            # Rounded, or 64.4 - 24.4 would count as strictly above 40.
+            value = np.round(value - other, 9)
+    exceeded = valid & _beyond(value, threshold)
+    if threshold.when:
+        condition, known = _readings(batch, threshold.when.signal, None)
+        running = known & _beyond(condition, threshold.when)
+        # Where this record lacks the condition's signal, another in the slot may bring it.
+        exceeded &= running | ~known
+        yield RUNNING, running
+    yield VALID, valid
+    yield EXCEEDED, exceeded
+
+
+def _readings(batch: RecordBatch, signal: str, ends: tuple[float, float] | None) -> tuple[Floats, Flags]:
+    values = batch.signals.get(signal)
+    if values is None:
+        values = np.full(len(batch), np.nan)
+    plausible = (values >= ends[0]) & (values <= ends[1]) if ends else np.isfinite(values)
+    for placeholder in _NO_READING:
+        if not ends or ends[0] <= placeholder:
+            plausible &= values != placeholder
+    return values, plausible
+
+
+def _beyond(values: Floats, limit: Limit) -> Flags:
+    if limit.above is not None:
+        return values > limit.above
+    assert limit.below is not None
+    return values < limit.below

@@ -1,0 +1,94 @@
+"""From the running units of one part to its demand, target and shortage."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.covariates import Condition
+from processors.demand import expected
+from processors.lives import UnitStates
+from processors.stock import Stock
+from processors.target import stockout_probability, target_stock
+from processors.units import RunningUnits
+from processors.weeks import MICROSECOND, to_microseconds
+from schemas.config import Part
+from schemas.durations import WEEK
+from schemas.outputs import Forecast, Risk
+from schemas.records import Floats
+
+_MOST_DRIVERS = 5
+
+
+class UnitRisks(NamedTuple):
+    """The risks of one part's units as arrays, which become `Risk` values only on request."""
+
+    as_of: datetime
+    part: str
+    covariates: list[str]
+    units: RunningUnits
+    age_weeks: Floats
+    condition: Condition
+    probability: Floats
+
+    def listing(self, chosen: list[int] | None = None) -> list[Risk]:
+        indexes = list(range(len(self.units.assets))) if chosen is None else chosen
+        columns = (self.age_weeks, self.probability, self.condition.stale, self.condition.counts)
+        return [
+            Risk(
+                as_of=self.as_of,
+                part=self.part,
+                asset=self.units.assets[index],
+                place=self.units.places[index],
+                age_weeks=age_weeks,
+                probability=probability,
+                stale=stale,
+                counts=dict(zip(self.covariates, counts, strict=True)),
+            )
+            for index, age_weeks, probability, stale, counts in zip(
+                indexes, *(column[indexes].tolist() for column in columns), strict=True
+            )
+        ]
+
+
+def unit_states(units: RunningUnits, condition: Condition, now: datetime) -> UnitStates:
+    return UnitStates((to_microseconds(now) - units.installed_us) / (WEEK // MICROSECOND), condition.counts)
+
+
+def drivers(sources: list[UnitRisks]) -> tuple[Risk, ...]:
+    """The few units that are most likely to fail."""
+    likeliest = [
+        risk
+        for risks in sources
+        for risk in risks.listing(np.argsort(-risks.probability, kind="stable")[:_MOST_DRIVERS].tolist())
+    ]
+    return tuple(sorted(likeliest, key=lambda risk: -risk.probability)[:_MOST_DRIVERS])
+
+
+def make_forecast(
+    now: datetime,
+    name: str,
+    part: Part,
+    demand: Floats,
+    stock: Stock,
+    sources: list[UnitRisks],
+    assumed: tuple[str, ...],
+) -> Forecast:
+    target, position = target_stock(demand, part), stock.position
+    return Forecast(
+        as_of=now,
+        part=name,
+        expected=expected(demand),
+        pmf=tuple(demand.tolist()),
+        target=target,
+        position=position,
+        shortage=None if position is None else max(target - position, 0),
+        stockout_probability=None if position is None else stockout_probability(demand, position),
+        on_hand=stock.on_hand,
+        on_order=stock.on_order,
+        backorders=stock.backorders,
+        horizon_weeks=part.horizon_weeks,
+        units=sum(len(risks.probability) for risks in sources),
+        stale_units=sum(int(risks.condition.stale.sum()) for risks in sources),
+        assumed=assumed,
+    )

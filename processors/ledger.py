@@ -1,0 +1,119 @@
+"""The units and the stock of every part at one instant, as the events up to it leave them.
+
+It moves forward event by event. When the past changes, through a late or voided event, it starts
+over, so the result never depends on the order of arrival.
+"""
+
+from bisect import bisect_right
+from datetime import datetime
+
+from processors.event_log import EventLog, Rank
+from processors.stock import Stock
+from processors.units import Units
+from schemas.config import Config
+from schemas.events import UNIT_EVENTS, Event
+from schemas.outputs import Note
+from schemas.wording import counted, moment, quoted
+
+
+class Ledger:
+    _events: list[tuple[Rank, Event]]
+    _applied: int
+
+    def __init__(self, config: Config) -> None:
+        self.log = EventLog()
+        self._config = config
+        self._start_over([])
+
+    def advance(self, now: datetime) -> None:
+        """Apply every event up to and including `now`."""
+        events = self.log.in_force()
+        due = bisect_right(events, now, key=_time)
+        if events is not self._events and events[: self._applied] == self._events[: self._applied]:
+            self._events = events
+        if events is not self._events or due < self._applied:
+            self._start_over(events)
+        for _, event in events[self._applied : due]:
+            self._apply(event)
+        self._applied = due
+
+    def between(self, after: datetime, through: datetime) -> list[Event]:
+        events = self.log.in_force()
+        span = slice(bisect_right(events, after, key=_time), bisect_right(events, through, key=_time))
+        return [event for _, event in events[span]]
+
+    def touched_by(self, event: Event) -> set[str]:
+        """The parts whose forecast or stock the event can change."""
+        if event.type == "voided":
+            voided = self.log.voided_by(event)
+            if voided is None:
+                return set()
+            return set(self._config.parts) if voided.type == "voided" else self.touched_by(voided)
+        if not event.part:
+            return set(self._config.parts)
+        part = self._config.parts.get(event.part)
+        if part is None:
+            return set()
+        return {event.part, *part.kit} if event.type in UNIT_EVENTS else {event.part}
+
+    def notes(self) -> list[Note]:
+        notes = [note for units in self.units.values() for note in units.notes]
+        notes += [note for stock in self.stock.values() for note in stock.notes]
+        notes += [
+            Note(
+                "unknown_part",
+                f"The part {quoted(name)} is not configured; {counted(number, 'event')} ignored.",
+            )
+            for name, number in self._unknown_parts.items()
+        ]
+        notes += [
+            Note(
+                "nothing_voided",
+                f"The `voided` of {moment(void.time)} names the id {quoted(void.ref)}, which no event has.",
+            )
+            for void in self.log.idle_voids()
+        ]
+        return notes + self._notes
+
+    def _start_over(self, events: list[tuple[Rank, Event]]) -> None:
+        self.units = {name: Units(part) for name, part in self._config.parts.items()}
+        self.stock = {name: Stock(name) for name in self._config.parts}
+        self._events = events
+        self._applied = 0
+        self._unknown_parts: dict[str, int] = {}
+        self._notes: list[Note] = []
+
+    def _apply(self, event: Event) -> None:
+        if not event.part:
+            self._cancel_whole_order(event)
+            return
+        if event.part not in self._config.parts:
+            # Stored events outlive a part that is taken out of the configuration.
+            self._unknown_parts[event.part] = self._unknown_parts.get(event.part, 0) + 1
+            return
+        stock = self.stock[event.part]
+        match event.type:
+            case "ordered":
+                stock.order(event)
+            case "received":
+                stock.receive(event)
+            case "cancelled":
+                stock.cancel(event)
+            case "counted":
+                stock.count(event.quantity or 0)
+            case _ if self.units[event.part].apply(event):
+                stock.take(1 if event.quantity is None else event.quantity)
+                for name, quantity in self._config.parts[event.part].kit.items():
+                    self.stock[name].take(quantity)
+
+    def _cancel_whole_order(self, event: Event) -> None:
+        holders = [stock for stock in self.stock.values() if stock.has_order(event.ref)]
+        for stock in holders:
+            stock.cancel(event)
+        if not holders:
+            finding = f"The `cancelled` of {moment(event.time)} names {quoted(event.ref)}, which is no open order."
+            self._notes.append(Note("no_such_order", finding))
+
+
+def _time(entry: tuple[Rank, Event]) -> datetime:
+    return entry[1].time

@@ -1,0 +1,92 @@
+"""One part's stock: on hand, on order and owed.
+
+Until the first count nobody knows what is on the shelf, so events move only the orders, and the
+position is unknown.
+"""
+
+from collections import Counter
+
+from schemas.events import Event
+from schemas.outputs import Note
+from schemas.wording import listed, moment, quoted
+
+
+class Stock:
+    def __init__(self, part: str) -> None:
+        self.on_hand: int | None = None
+        self.backorders = 0
+        self.notes: list[Note] = []
+        self._part = part
+        self._outstanding: dict[str, int] = {}
+        self._received_early: Counter[str] = Counter()
+
+    @property
+    def on_order(self) -> int:
+        return sum(self._outstanding.values())
+
+    @property
+    def position(self) -> int | None:
+        return None if self.on_hand is None else self.on_hand + self.on_order - self.backorders
+
+    def has_order(self, ref: str) -> bool:
+        return ref in self._outstanding
+
+    def count(self, quantity: int) -> None:
+        self.on_hand = quantity
+        if quantity:
+            self.backorders = 0
+
+    def take(self, quantity: int) -> None:
+        if self.on_hand is not None:
+            taken = min(quantity, self.on_hand)
+            self.on_hand -= taken
+            self.backorders += quantity - taken
+
+    def order(self, event: Event) -> None:
+        assert event.quantity is not None
+        if event.ref and self.has_order(event.ref):
+            self._note("order_repeated", event, "adds to an open order of that name. Void it if it is a repeat")
+        # A receipt with only a date sorts before an order of the same morning.
+        arrived = min(event.quantity, self._received_early[event.ref])
+        self._received_early[event.ref] -= arrived
+        self._set_outstanding(event.ref, self._outstanding.get(event.ref, 0) + event.quantity - arrived)
+
+    def receive(self, event: Event) -> None:
+        outstanding = self._outstanding.get(event.ref, 0)
+        quantity = outstanding if event.quantity is None else event.quantity
+        if not outstanding:
+            self._receive_without_order(event)
+        self._set_outstanding(event.ref, outstanding - quantity)
+        if self.on_hand is not None:
+            filled = min(quantity, self.backorders)
+            self.backorders -= filled
+            self.on_hand += quantity - filled
+
+    def cancel(self, event: Event) -> None:
+        if self._outstanding.pop(event.ref, None) is None:
+            self._note("no_such_order", event, "matches no open order, so it has no effect")
+
+    def _receive_without_order(self, event: Event) -> None:
+        if event.quantity is None:
+            self._note("no_such_order", event, "has no quantity and matches no open order, so it has no effect")
+            return
+        if event.ref:
+            self._received_early[event.ref] += event.quantity
+        if self._outstanding:
+            still_open = listed(ref or "one without a name" for ref in self._outstanding)
+            self._note(
+                "receipt_without_order",
+                event,
+                f"fills none of the open orders ({still_open}). If it is their delivery, give the order "
+                "in `ref`, or the parts count twice",
+            )
+
+    def _set_outstanding(self, ref: str, quantity: int) -> None:
+        if quantity > 0:
+            self._outstanding[ref] = quantity
+        else:
+            self._outstanding.pop(ref, None)
+
+    def _note(self, code: str, event: Event, finding: str) -> None:
+        ref = f" with ref {quoted(event.ref)}" if event.ref else ""
+        self.notes.append(Note(code, f"The `{event.type}` of {self._part} on {moment(event.time)}{ref} {finding}."))

@@ -1,0 +1,136 @@
+"""Which units of one part are running, and since when.
+
+Logs often record one exchange twice. A failure therefore stays open for the part's repair time,
+and the first `replaced` or `installed` within it completes that exchange without a second spare.
+"""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.weeks import first_whole_week, to_microseconds
+from schemas.config import Part
+from schemas.events import Event
+from schemas.outputs import Note
+from schemas.records import Integers
+from schemas.wording import listed, moment
+
+
+class Unit(NamedTuple):
+    installed: datetime
+    inspections: tuple[tuple[datetime, float], ...] = ()
+
+
+class RunningUnits(NamedTuple):
+    """An entry per unit, sorted by asset and place."""
+
+    assets: list[str]
+    places: list[str]
+    installed_us: Integers
+    first_week: Integers
+    """The first week that began in the unit's life."""
+
+
+class Units:
+    def __init__(self, part: Part) -> None:
+        self.notes: list[Note] = []
+        self._part = part
+        self._by_asset: dict[str, dict[str, Unit]] = {}
+        self._vacated: dict[str, set[str]] = {}
+        self._open_failures: dict[str, list[tuple[str | None, datetime]]] = {}
+        self._running: RunningUnits | None = None
+
+    def apply(self, event: Event) -> bool:
+        """Apply a unit event, and return whether it takes spares from the store."""
+        place = self._place(event)
+        completes = event.type in ("replaced", "installed") and self._complete_exchange(event, place)
+        if event.type == "failed":
+            self._open_failures.setdefault(event.asset, []).append((place, event.time))
+        if place is not None:
+            self._change_life(event, place, completes)
+        return event.type == "failed" or (event.type == "replaced" and not completes)
+
+    def running(self) -> RunningUnits:
+        if self._running is None:
+            units = sorted(
+                (asset, place, unit.installed)
+                for asset, places in self._by_asset.items()
+                for place, unit in places.items()
+            )
+            self._running = RunningUnits(
+                assets=[asset for asset, _, _ in units],
+                places=[place for _, place, _ in units],
+                installed_us=np.array([to_microseconds(time) for _, _, time in units], np.int64),
+                first_week=np.array([first_whole_week(time) for _, _, time in units], np.int64),
+            )
+        return self._running
+
+    def _place(self, event: Event) -> str | None:
+        """The place that the event is about, or None where it could be any of several."""
+        if event.place:
+            if self._part.places and event.place not in self._part.places:
+                self._note("unknown_place", event, "names a place that `places` lacks. Check its spelling")
+            return event.place
+        running = self._by_asset.get(event.asset, {}).keys()
+        # A new unit may be meant for a place that was left empty.
+        vacated = self._vacated.get(event.asset, set()) if event.type == "installed" or not running else set()
+        places = sorted(running | vacated or self._part.places)
+        if len(places) <= 1:
+            return places[0] if places else ""
+        several = listed(place or "one without a name" for place in places)
+        self._note(
+            "ambiguous_place",
+            event,
+            f"is ambiguous: it names no place, and there are several ({several}). It moves stock only, "
+            "and no unit's age changes. Give its `place`",
+        )
+        return None
+
+    def _complete_exchange(self, event: Event, place: str | None) -> bool:
+        failures = self._open_failures.get(event.asset, [])
+        failures[:] = [each for each in failures if event.time - each[1] <= self._part.repair_window]
+        # A failure whose place is unknown may be this one; counting both would take two spares.
+        matches = [each for each in failures if each[0] == place] or [
+            each for each in failures if each[0] is None or place is None
+        ]
+        if not matches:
+            return False
+        failures.remove(matches[-1])
+        return True
+
+    def _change_life(self, event: Event, place: str, completes: bool) -> None:
+        places = self._by_asset.setdefault(event.asset, {})
+        unit = places.get(place)
+        refills = event.type == "replaced" and place in self._vacated.get(event.asset, ())
+        if unit is None and event.type != "installed" and not (completes or refills):
+            starts = event.type in ("failed", "replaced")
+            outcome = "The old unit's age is unknown; a new life starts here" if starts else "It has no effect"
+            self._note("no_installation", event, f"has no earlier `installed`. {outcome}")
+        elif unit is not None and event.type == "installed" and not completes:
+            self._note(
+                "installed_over_unit",
+                event,
+                "finds a unit already running there, whose life it ends. It takes no spare; "
+                "use `replaced` if one came from the store, or `place` for a second unit",
+            )
+        if event.type == "inspected":
+            if unit is not None and event.value is not None:
+                places[place] = unit._replace(inspections=(*unit.inspections, (event.time, event.value)))
+            return
+        if event.type == "removed":
+            if places.pop(place, None):
+                self._vacated.setdefault(event.asset, set()).add(place)
+        else:
+            places[place] = Unit(event.time)
+        if event.type == "failed":
+            # Only the latest failure of a place can still be completed.
+            failures = self._open_failures[event.asset]
+            failures[:-1] = [each for each in failures[:-1] if each[0] != place]
+        self._running = None
+
+    def _note(self, code: str, event: Event, finding: str) -> None:
+        where = f"{event.asset} {event.place}".strip()
+        self.notes.append(
+            Note(code, f"The `{event.type}` of {event.part} in {where} on {moment(event.time)} {finding}.")
+        )

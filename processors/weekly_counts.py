@@ -1,0 +1,106 @@
+"""The fleet's counts by week, and which weeks can be trusted."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.exceedances import EXCEEDED, PLANES, RUNNING, VALID, AssetWeek, Tallies
+from processors.weeks import monday_of
+from schemas.config import Config
+from schemas.outputs import WeeklyCount
+from schemas.records import Flags
+
+# A stopped turbine is cool, so a week in which it hardly ran says nothing about its health.
+_LEAST_RUNNING_ONE_IN = 10
+
+
+class AssetWeeks(NamedTuple):
+    """One asset's weeks from its first to its last, with zeros for the silent ones."""
+
+    weeks: range
+    tallies: Tallies
+    """Indexed by week, threshold and plane."""
+
+
+class WeeklyCounts:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.rows: dict[str, int] = {}
+        """Each asset's row in the tables of `in_week`."""
+        self._spans: dict[str, tuple[int, int]] = {}
+        # A table per week, so that one stray date costs one table and not the years between.
+        self._weeks: dict[int, Tallies] = {}
+        self._needs_running = np.array([each.when is not None for each in config.thresholds.values()], bool)
+
+    @property
+    def weeks(self) -> list[int]:
+        return sorted(self._weeks)
+
+    def update(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
+        """Take in the counts of merged bitmaps, and return the earliest week that changed.
+
+        Such counts only grow, so keeping the greater one makes the order of updates irrelevant.
+        """
+        by_week: dict[int, tuple[list[int], list[int]]] = {}
+        for index, (asset, week) in enumerate(keys):
+            first, last = self._spans.get(asset, (week, week))
+            self._spans[asset] = (min(first, week), max(last, week))
+            rows, indexes = by_week.setdefault(week, ([], []))
+            rows.append(self.rows.setdefault(asset, len(self.rows)))
+            indexes.append(index)
+        changed = []
+        for week, (rows, indexes) in by_week.items():
+            table = self.in_week(week)
+            before, after = table[rows], tallies[indexes]
+            if (after > before).any():
+                table[rows] = np.maximum(before, after)
+                changed.append(week)
+        return min(changed, default=None)
+
+    def in_week(self, week: int) -> Tallies:
+        """The week's table, indexed by asset row, threshold and plane."""
+        table = self._weeks.get(week)
+        if table is None or len(table) < len(self.rows):
+            # Spare rows keep a growing fleet from being copied for each new asset.
+            room = len(self.rows) if table is None else len(self.rows) * 5 // 4
+            grown = np.zeros((room, len(self.config.thresholds), PLANES), np.int16)
+            if table is not None:
+                grown[: len(table)] = table
+            table = self._weeks[week] = grown
+        return table[: len(self.rows)]
+
+    def of_asset(self, asset: str) -> AssetWeeks:
+        first, last = self._spans[asset]
+        row = self.rows[asset]
+        tallies = np.zeros((last - first + 1, len(self.config.thresholds), PLANES), np.int16)
+        for week, table in self._weeks.items():
+            if first <= week <= last and row < len(table):
+                tallies[week - first] = table[row]
+        return AssetWeeks(range(first, last + 1), tallies)
+
+    def usable(self, tallies: Tallies) -> Flags:
+        """Whether each count, in tallies that end in threshold and plane, may serve as a covariate."""
+        slots = self.config.scada.slots_per_week
+        valid = tallies[..., VALID]
+        covered = (valid > 0) & (valid / slots >= self.config.scada.min_coverage)
+        ran = tallies[..., RUNNING] >= slots / _LEAST_RUNNING_ONE_IN
+        usable: Flags = covered & (ran | ~self._needs_running)
+        return usable
+
+    def listing(self, assets: Iterable[str]) -> Iterator[WeeklyCount]:
+        slots = self.config.scada.slots_per_week
+        for asset in assets:
+            weeks, tallies = self.of_asset(asset)
+            for week, planes, usable in zip(weeks, tallies.tolist(), self.usable(tallies).tolist(), strict=True):
+                monday = monday_of(week).date()
+                for column, threshold in enumerate(self.config.thresholds):
+                    yield WeeklyCount(
+                        asset=asset,
+                        week=monday,
+                        threshold=threshold,
+                        valid=planes[column][VALID],
+                        exceeded=planes[column][EXCEEDED],
+                        coverage=planes[column][VALID] / slots,
+                        usable=usable[column],
+                    )

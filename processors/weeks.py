@@ -1,0 +1,42 @@
+"""Weeks and slots as whole numbers. Weeks run from Monday 00:00 UTC."""
+
+from datetime import UTC, datetime, timedelta
+
+from schemas.config import Scada
+from schemas.durations import WEEK
+from schemas.records import Integers
+
+MICROSECOND = timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Week 0 and slot 0 begin here. Databases store week numbers, so this never moves.
+_FIRST_MONDAY = datetime(1969, 12, 29, tzinfo=UTC)
+
+
+def to_microseconds(time: datetime) -> int:
+    return (time - _EPOCH) // MICROSECOND
+
+
+def from_microseconds(time_us: int) -> datetime:
+    return _EPOCH + time_us * MICROSECOND
+
+
+def week_of(time: datetime) -> int:
+    return (time - _FIRST_MONDAY) // WEEK
+
+
+def first_whole_week(time: datetime) -> int:
+    """The first week that does not begin before `time`."""
+    return -((_FIRST_MONDAY - time) // WEEK)
+
+
+def monday_of(week: int) -> datetime:
+    return _FIRST_MONDAY + week * WEEK
+
+
+def slots_of(time_us: Integers, scada: Scada) -> Integers:
+    """Each record's slot. A twentieth of the interval absorbs clocks that run early."""
+    interval_us = scada.interval // MICROSECOND
+    shift_us = interval_us // 20 - to_microseconds(_FIRST_MONDAY)
+    if scada.stamp == "end":
+        shift_us -= interval_us
+    return (time_us + shift_us) // interval_us

@@ -1,0 +1,1 @@
+"""Frozen types for the configuration, the input and the output. Internal: import `sparecast`."""

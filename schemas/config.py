@@ -1,0 +1,109 @@
+"""The configuration, as `fleet.toml` spells it."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, field
+
+from schemas.durations import WEEK, Duration
+
+MOST_QUANTITY = 1_000_000
+Quantity = Annotated[int, Meta(ge=1, le=MOST_QUANTITY)]
+Text = Annotated[str, Meta(min_length=1, max_length=200)]
+
+
+class Section(Struct, frozen=True, kw_only=True):
+    """A table of the configuration."""
+
+
+class Scada(Section, frozen=True, kw_only=True):
+    interval: Duration = Duration.parse("10min")
+    timezone: Text = "UTC"
+    stamp: Literal["start", "end"] = "start"
+    asset_column: Text | None = None
+    time_column: Text | None = None
+    asset_from_filename: Text | None = None
+    day_first: bool | None = None
+    min_coverage: Annotated[float, Meta(ge=0, le=1)] = 0.5
+
+    @property
+    def slots_per_week(self) -> int:
+        return WEEK // self.interval
+
+
+class Limit(Section, frozen=True, kw_only=True):
+    """A signal and the value that it must pass, upwards or downwards."""
+
+    signal: Text
+    above: float | None = None
+    below: float | None = None
+
+    @property
+    def bound(self) -> str:
+        return f"above {self.above:.10g}" if self.above is not None else f"below {self.below:.10g}"
+
+
+class Threshold(Limit, frozen=True, kw_only=True):
+    valid: tuple[float, float] | None = None
+    minus: Text | None = None
+    minus_valid: tuple[float, float] | None = None
+    when: Limit | None = None
+
+    @property
+    def meaning(self) -> str:
+        minus = f" minus {self.minus}" if self.minus else ""
+        when = f" while {self.when.signal} is {self.when.bound}" if self.when else ""
+        return f"{self.signal}{minus} is {self.bound}{when}"
+
+    @property
+    def signals(self) -> list[str]:
+        return [name for name in (self.signal, self.minus, self.when and self.when.signal) if name]
+
+
+class WeibullLife(Section, frozen=True, kw_only=True):
+    model: Literal["weibull"]
+    shape: Annotated[float, Meta(ge=0.1, le=50)]
+    scale: Duration
+    coefficients: dict[str, Annotated[float, Meta(ge=-1_000, le=1_000)]] = field(default_factory=dict)
+
+
+class Part(Section, frozen=True, kw_only=True):
+    lead_time: Duration
+    review: Duration = Duration.parse("1w")
+    renewals: bool = True
+    service_level: Annotated[float, Meta(gt=0, lt=1)] = 0.95
+    thresholds: tuple[Text, ...] = ()
+    life: WeibullLife | None = None
+    kit: dict[str, Annotated[int, Meta(ge=1, le=10_000)]] = field(default_factory=dict)
+    places: dict[str, dict[str, Text]] = field(default_factory=dict)
+    min_order: Quantity = 1
+    pack: Quantity = 1
+    repair_time: Duration | None = None
+    resolve_after: Duration = Duration.parse("3w")
+    assumed: tuple[Text, ...] = ()
+
+    @property
+    def horizon_weeks(self) -> float:
+        return self.lead_time.weeks + self.review.weeks
+
+    @property
+    def repair_window(self) -> Duration:
+        return self.lead_time if self.repair_time is None else self.repair_time
+
+    @property
+    def covariates(self) -> list[str]:
+        return list(self.life.coefficients) if self.life else []
+
+    def threshold_at(self, place: str, covariate: str) -> str:
+        """The threshold whose counts stand for `covariate` at one place."""
+        return self.places.get(place, {}).get(covariate, covariate)
+
+
+class Config(Section, frozen=True, kw_only=True):
+    scada: Scada = field(default_factory=Scada)
+    thresholds: dict[str, Threshold] = field(default_factory=dict)
+    parts: dict[str, Part] = field(default_factory=dict)
+
+    @property
+    def signals(self) -> list[str]:
+        """Every signal that a threshold reads, once each."""
+        return list(dict.fromkeys(name for each in self.thresholds.values() for name in each.signals))

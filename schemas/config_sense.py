@@ -1,0 +1,116 @@
+"""Finds the mistakes in a well-formed configuration: names that lead nowhere, values that clash."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from schemas.config import Config, Limit, Part, Scada, Threshold
+from schemas.config_shape import Key, Mistake, build_config
+from schemas.durations import WEEK, Duration
+from schemas.wording import nearest, quoted, suggestion
+
+_SHORTEST_INTERVAL = timedelta(minutes=1)
+_LONGEST_WAIT = Duration.parse("20y")
+_MOST_LIVES_PER_HORIZON = 100
+
+
+def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
+    """The configuration and every mistake in it. With any mistake, it must not be used."""
+    mistakes: list[Mistake] = []
+    config = build_config(tables, mistakes)
+    if not (mistakes or config.parts or config.thresholds):
+        mistakes.append(Mistake(("parts",), "Nothing is configured. Add [parts.NAME] or [thresholds.NAME]."))
+    # A table that failed to build still has a name that others may rightly use.
+    thresholds = [*config.thresholds, *_names(tables.get("thresholds"))]
+    parts = [*config.parts, *_names(tables.get("parts"))]
+    further = list(_scada(config.scada))
+    for name, threshold in config.thresholds.items():
+        further.extend(_threshold(("thresholds", name), threshold))
+    for name, part in config.parts.items():
+        further.extend(_spans(("parts", name), part))
+        further.extend(_references(("parts", name), part, thresholds, parts))
+    # A value that was dropped as wrong must not be reported again as missing.
+    flawed = {mistake.key[:-1] for mistake in mistakes}
+    return config, mistakes + [mistake for mistake in further if mistake.key not in flawed]
+
+
+def _names(table: object) -> list[str]:
+    return list(table) if isinstance(table, dict) else []
+
+
+def _scada(scada: Scada) -> Iterator[Mistake]:
+    if scada.interval < _SHORTEST_INTERVAL or WEEK % scada.interval:
+        yield Mistake(
+            ("scada", "interval"),
+            'Must be at least a minute and divide a week evenly, such as "10min", "1h" or "1d".',
+        )
+    try:
+        ZoneInfo(scada.timezone)
+    except (KeyError, ValueError, OSError):
+        zones = available_timezones()
+        by_city = {zone.rpartition("/")[2]: zone for zone in sorted(zones)}
+        like = nearest(scada.timezone, zones, cutoff=0.8) or [
+            by_city[city] for city in nearest(scada.timezone, by_city, cutoff=0.8)
+        ]
+        advice = f"Did you mean {quoted(like[0])}?" if like else 'Use a name such as "Europe/Berlin".'
+        yield Mistake(("scada", "timezone"), f"{quoted(scada.timezone)} is no time zone. {advice}")
+    if scada.asset_from_filename:
+        key = ("scada", "asset_from_filename")
+        try:
+            if re.compile(scada.asset_from_filename).groups > 1:
+                yield Mistake(key, "Has several groups. Put parentheses around the asset's name only.")
+        except (re.error, OverflowError) as error:
+            yield Mistake(key, f"Not a regular expression: {error}. An example is 'Turbine_(T\\d+)'.")
+
+
+def _one_direction(key: Key, limit: Limit) -> Iterator[Mistake]:
+    if (limit.above is None) == (limit.below is None):
+        yield Mistake(key, "Give exactly one of `above` and `below`.")
+
+
+def _threshold(key: Key, threshold: Threshold) -> Iterator[Mistake]:
+    yield from _one_direction(key, threshold)
+    if threshold.when:
+        yield from _one_direction((*key, "when"), threshold.when)
+    for name, ends in (("valid", threshold.valid), ("minus_valid", threshold.minus_valid)):
+        if ends and ends[0] > ends[1]:
+            yield Mistake((*key, name), "The ends are the wrong way round. Write [lowest, highest].")
+    if threshold.minus_valid and not threshold.minus:
+        yield Mistake((*key, "minus_valid"), "Has no effect without `minus`. Add that, or remove this.")
+
+
+def _spans(key: Key, part: Part) -> Iterator[Mistake]:
+    for name in ("lead_time", "review", "repair_time", "resolve_after"):
+        if (getattr(part, name) or timedelta()) > _LONGEST_WAIT:
+            yield Mistake((*key, name), f"Is over {_LONGEST_WAIT.words}. Check the unit.")
+    if not part.horizon_weeks:
+        yield Mistake((*key, "lead_time"), "With `review` it leaves no time to plan for. Raise either.")
+    elif part.life and part.life.scale.weeks * _MOST_LIVES_PER_HORIZON < part.horizon_weeks:
+        yield Mistake(
+            (*key, "life", "scale"),
+            f"Is under 1/{_MOST_LIVES_PER_HORIZON} of the lead time plus review. Check the unit.",
+        )
+
+
+def _references(key: Key, part: Part, thresholds: list[str], parts: list[str]) -> Iterator[Mistake]:
+    for name in part.thresholds:
+        yield from _known((*key, "thresholds"), name, thresholds, "threshold")
+    for name in part.covariates:
+        yield from _known((*key, "life", "coefficients", name), name, thresholds, "threshold")
+    for place, own in part.places.items():
+        for covariate, name in own.items():
+            at = (*key, "places", place, covariate)
+            yield from _known(at, covariate, [*part.covariates, *part.thresholds], "covariate of this part")
+            yield from _known(at, name, thresholds, "threshold")
+    for name in part.kit:
+        yield from _known((*key, "kit", name), name, parts, "part")
+        if name == key[-1]:
+            yield Mistake((*key, "kit", name), "A part cannot be in its own kit. Remove it.")
+
+
+def _known(key: Key, name: str, names: Iterable[str], what: str) -> Iterator[Mistake]:
+    known = dict.fromkeys(names)
+    if name not in known:
+        yield Mistake(key, f"{quoted(name)} is no {what}. {suggestion(name, known)}")

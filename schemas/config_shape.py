@@ -1,0 +1,146 @@
+"""Builds the configuration from plain tables, naming every wrong key and value on the way.
+
+msgspec stops at the first mistake, so this walks the tables itself and hands msgspec only the
+single values. It builds what it can, so that `config_sense` can look for further mistakes.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+
+import msgspec
+from msgspec.structs import fields
+
+from schemas.config import Config, Section
+from schemas.durations import Duration
+from schemas.names import name_fault
+from schemas.wording import nearest, quoted, suggestion
+
+Key = tuple[str, ...]
+_WANTED = {
+    bool: "true or false, without quotes",
+    int: "a whole number",
+    float: "a number",
+    str: "text in quotes",
+}
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+
+
+class Mistake(NamedTuple):
+    key: Key
+    message: str
+
+
+def build_config(tables: dict[str, Any], mistakes: list[Mistake]) -> Config:
+    """The configuration without the tables that could not be built; adds to `mistakes`."""
+    config: Config = _build(Config, tables, (), mistakes)
+    return config
+
+
+def _build(kind: Any, value: Any, key: Key, mistakes: list[Mistake]) -> Any:
+    kind = _without_none(kind)
+    if not (_is_section(kind) or get_origin(kind) is dict):
+        try:
+            return _single_value(kind, value)
+        except ValueError as error:
+            mistakes.append(Mistake(key, str(error)))
+            return None
+    if not isinstance(value, dict):
+        mistakes.append(Mistake(key, f"Must be a table of keys and values, not {quoted(value)}."))
+        return None
+    if _is_section(kind):
+        return _section(kind, value, key, mistakes)
+    built = {}
+    for name, entry in value.items():
+        if fault := name_fault(name):
+            mistakes.append(Mistake((*key, name), f"This name {fault}. Choose another."))
+        built[name] = _build(get_args(kind)[1], entry, (*key, name), mistakes)
+    return {name: entry for name, entry in built.items() if entry is not None}
+
+
+def _section(kind: type[Section], table: dict[str, Any], key: Key, mistakes: list[Mistake]) -> Any:
+    known = {field.name: field for field in fields(kind)}
+    values = {}
+    for name, value in table.items():
+        meant = name
+        if name not in known:
+            homes = list(_homes(name, Config, ""))
+            advice = f"It belongs under {' or '.join(homes)}." if homes else suggestion(name, known)
+            mistakes.append(Mistake((*key, name), f"Unknown key. {advice}"))
+            # Reading on under the likely spelling keeps one slip from being reported twice.
+            meant = "" if homes else next(iter(nearest(name, known)), "")
+            if not meant or meant in table:
+                continue
+        values[meant] = _build(known[meant].type, value, (*key, name), mistakes)
+    required = [name for name, field in known.items() if field.required]
+    mistakes.extend(
+        Mistake((*key, name), f"Missing. Add it as {_wanted(known[name].type)}.")
+        for name in required
+        if name not in values
+    )
+    if any(values.get(name) is None for name in required):
+        return None
+    return kind(**{name: value for name, value in values.items() if value is not None})
+
+
+def _single_value(kind: Any, value: Any) -> Any:
+    if kind is Duration:
+        try:
+            return Duration.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{error}.") from None
+    if get_origin(kind) is Literal and value not in get_args(kind):
+        raise ValueError(f"{quoted(value)} is not known. {suggestion(str(value), get_args(kind))}")
+    wrong = ValueError(f"Must be {_wanted(kind)}, not {_as_written(value)}.")
+    try:
+        converted = msgspec.convert(value, kind)
+    except msgspec.ValidationError:
+        raise wrong from None
+    entries = converted if isinstance(converted, tuple) else (converted,)
+    if any(isinstance(entry, float) and not math.isfinite(entry) for entry in entries):
+        raise wrong
+    return converted
+
+
+def _as_written(value: Any) -> str:
+    return f"the text {quoted(value)}" if isinstance(value, str) else re.sub(r"\s+", " ", str(value))[:80]
+
+
+def _wanted(kind: Any) -> str:
+    if kind is Duration:
+        return 'a duration such as "10w"'
+    if get_origin(kind) is Literal:
+        return " or ".join(f'"{choice}"' for choice in get_args(kind))
+    if get_origin(kind) is tuple:
+        return 'a list such as ["a", "b"]' if ... in get_args(kind) else "two numbers such as [-40, 200]"
+    if get_origin(kind) is Annotated:
+        plain, meta = get_args(kind)
+        if plain is str:
+            return f"text in quotes, of {meta.min_length} to {meta.max_length} characters"
+        limits = ((word, getattr(meta, name)) for name, word in _BOUNDS.items())
+        return f"{_WANTED[plain]} " + " and ".join(f"{word} {at:,}" for word, at in limits if at is not None)
+    return _WANTED[kind]
+
+
+def _homes(name: str, kind: type[Section], path: str) -> Iterator[str]:
+    """The tables in which `name` is a key."""
+    for field in fields(kind):
+        if field.name == name:
+            yield f"[{path.lstrip('.')}]" if path else "the top of the file"
+        inner, inner_path = _without_none(field.type), f"{path}.{field.name}"
+        if get_origin(inner) is dict:
+            inner, inner_path = get_args(inner)[1], f"{inner_path}.NAME"
+        if _is_section(inner):
+            yield from _homes(name, inner, inner_path)
+
+
+def _without_none(kind: Any) -> Any:
+    if get_origin(kind) in (Union, UnionType):
+        return next(choice for choice in get_args(kind) if choice is not NoneType)
+    return kind
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Section)

@@ -1,0 +1,110 @@
+"""What Sparecast tells. Files, HTTP routes and the Python API share these types."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from msgspec import Struct
+
+AlertStatus = Literal["opened", "updated", "covered", "resolved"]
+
+
+class WeeklyCount(Struct, frozen=True, kw_only=True):
+    """The slots of one week in which a threshold could be judged, and was passed."""
+
+    asset: str
+    week: date
+    threshold: str
+    valid: int
+    exceeded: int
+    coverage: float
+    usable: bool
+
+
+class Risk(Struct, frozen=True, kw_only=True):
+    """The chance that one unit fails within its part's horizon."""
+
+    as_of: datetime
+    part: str
+    asset: str
+    place: str
+    age_weeks: float
+    probability: float
+    stale: bool
+    counts: dict[str, float]
+
+
+class Forecast(Struct, frozen=True, kw_only=True):
+    """A part's demand over its horizon, against its stock.
+
+    What depends on the stock on hand is None until the part has been counted.
+    """
+
+    as_of: datetime
+    part: str
+    expected: float
+    pmf: tuple[float, ...]
+    target: int
+    position: int | None
+    shortage: int | None
+    stockout_probability: float | None
+    on_hand: int | None
+    on_order: int
+    backorders: int
+    horizon_weeks: float
+    units: int
+    stale_units: int
+    assumed: tuple[str, ...]
+
+
+class Alert(Struct, frozen=True, kw_only=True):
+    """One change in the life of an alert. `alert` stays the same, and `id` names the change."""
+
+    id: str
+    alert: str
+    kind: str
+    status: AlertStatus
+    time: datetime
+    part: str
+    quantity: int
+    code: str
+    reason: str
+    notify: bool
+    target: int | None = None
+    position: int | None = None
+    needed_by: date | None = None
+    drivers: tuple[Risk, ...] = ()
+    assumed: tuple[str, ...] = ()
+
+
+class Rejection(Struct, frozen=True, kw_only=True):
+    """A row or message that was left out, and why."""
+
+    source: str
+    line: int
+    reason: str
+    text: str
+    code: str
+
+
+class Note(Struct, frozen=True):
+    """Something about accepted input that a planner should know."""
+
+    code: str
+    text: str
+
+
+class Receipt(Struct, frozen=True, kw_only=True):
+    """What became of the input. A repeat counts as accepted."""
+
+    accepted: int
+    rejected: int
+    rejections: tuple[Rejection, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+class Decision(Struct, frozen=True, kw_only=True):
+    """What one decision found, and the changes to alerts that it made."""
+
+    forecasts: tuple[Forecast, ...]
+    risks: tuple[Risk, ...]
+    alerts: tuple[Alert, ...]

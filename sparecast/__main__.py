@@ -1,0 +1,3 @@
+from sparecast.cli import main
+
+main()

@@ -1,0 +1,116 @@
+"""The public planner: the core of replay and the service, in memory, for Python programs."""
+
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from typing import Any, Protocol, TypeAlias
+
+import polars as pl
+
+from processors.crowding import Crowding
+from processors.findings import findings
+from schemas.config import Config
+from schemas.errors import InputError
+from schemas.outputs import Alert, Decision, Note, Receipt, WeeklyCount
+from stream.admission import latest_allowed, records_receipt, wall_clock
+from stream.readers import bodies, events, json_items
+from stream.readers.frames import FrameTable
+from stream.readers.pandas_frames import from_pandas
+from stream.replay import Replay
+
+
+class _PandasFrame(Protocol):
+    def reset_index(self) -> Any: ...
+
+
+_Input: TypeAlias = pl.DataFrame | pl.LazyFrame | _PandasFrame | Mapping[str, Any] | Iterable[Mapping[str, Any]]
+
+
+class Planner:
+    """Takes records and events in any order, and decides at the times that you give it.
+
+    Its state is in memory, and it is not safe to share between threads.
+    """
+
+    def __init__(self, config: Config) -> None:
+        if not isinstance(config, Config):
+            raise TypeError("Planner takes what sparecast.load_config(path) returns.")
+        self._config = config
+        self._replay = Replay(config)
+        self._crowding = Crowding(config.scada)
+        self._alerts: dict[str, Alert] = {}
+        self._decided_at: datetime | None = None
+
+    def add_records(self, records: _Input) -> Receipt:
+        """Add a polars or pandas frame laid out like a SCADA file, or records shaped like their JSON.
+
+        Bad rows are returned in the receipt and the rest load. A frame that cannot be used at all
+        raises `InputError`, and nothing of it loads.
+        """
+        source, latest = "records", latest_allowed()
+        if table := _table(records, source):
+            reads = bodies.read_whole_table(table, self._config, latest)
+        else:
+            reads = list(json_items.read_records(_items(records), source, self._config, latest))
+        for read in reads:
+            self._replay.add_records(read.batch)
+            self._crowding.observe(read.batch)
+        return records_receipt(reads)
+
+    def add_events(self, events: _Input) -> Receipt:
+        """Add a frame laid out like an event file, or events shaped like their JSON."""
+        return self._replay.add_events(_read_events(events, self._config))
+
+    def decide(self, now: datetime | None = None) -> Decision:
+        """Forecast every part as of `now`, or else the present, and move the alerts on.
+
+        A time without a zone is UTC. It must not be before that of the last decision, since
+        alerts remember what came before.
+        """
+        if now is None:
+            now = max(wall_clock(), self._decided_at or wall_clock())
+        now = datetime.combine(now.date(), now.time(), now.tzinfo or UTC).astimezone(UTC)
+        if self._decided_at and now < self._decided_at:
+            raise InputError(f"The last decision was at {self._decided_at}. Use a new Planner to go back to {now}.")
+        self._decided_at = now
+        planner = self._replay.planner
+        outcome = planner.decide(now)
+        self._alerts |= {state.emitted.alert: state.latest for state in planner.alerts.values()}
+        own_risks = [each.own_risks for each in outcome.assessments]
+        return Decision(
+            forecasts=tuple(each.forecast for each in outcome.assessments),
+            risks=tuple(risk for risks in own_risks if risks for risk in risks.listing()),
+            alerts=tuple(outcome.alerts),
+        )
+
+    def alerts(self) -> list[Alert]:
+        """Every alert so far, once, in its latest state."""
+        return list(self._alerts.values())
+
+    def weekly(self) -> list[WeeklyCount]:
+        """The counts of each asset, from its first week to its last."""
+        weekly = self._replay.planner.weekly
+        return list(weekly.listing(sorted(weekly.rows)))
+
+    def notes(self) -> list[Note]:
+        """What to know before trusting the last decision, such as assets that have no unit."""
+        crowded = [self._crowding.note] if self._crowding.note else []
+        return crowded + findings(self._replay.planner, self._decided_at or wall_clock())
+
+
+def _read_events(given: _Input, config: Config) -> events.EventsRead:
+    if table := _table(given, "events"):
+        return events.read_table(table, config, latest_allowed())
+    return json_items.read_events(_items(given), "events", config, latest_allowed())
+
+
+def _table(given: _Input, source: str) -> FrameTable | None:
+    if isinstance(given, pl.DataFrame | pl.LazyFrame):
+        return FrameTable(given.lazy(), source)
+    return FrameTable(from_pandas(given).lazy(), source) if hasattr(given, "reset_index") else None
+
+
+def _items(given: Any) -> list[json_items.Item]:
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise TypeError("Give a data frame, a dict or dicts. To load a file, read it with polars or pandas first.")
+    values = [given] if isinstance(given, Mapping) else given
+    return [json_items.Item(position, value) for position, value in enumerate(values, 1)]

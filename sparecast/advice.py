@@ -1,0 +1,33 @@
+"""What a planner should do about one part, for the terminal and the report alike."""
+
+from datetime import date
+from typing import NamedTuple
+
+from processors.forecast import drivers
+from processors.planner import Assessment
+from processors.target import order_quantity
+from schemas.config import Config
+from schemas.outputs import Forecast, Risk
+
+
+class Advice(NamedTuple):
+    forecast: Forecast
+    quantity: int
+    needed_by: date | None
+    drivers: tuple[Risk, ...]
+
+    @property
+    def action(self) -> str:
+        return "count the stock" if self.forecast.position is None else str(self.quantity or "nothing")
+
+
+def advice_for(assessment: Assessment, config: Config) -> Advice:
+    forecast = assessment.forecast
+    part = config.parts[forecast.part]
+    quantity = order_quantity(forecast.shortage or 0, part)
+    needed_by = (forecast.as_of + part.lead_time).date() if quantity else None
+    return Advice(forecast, quantity, needed_by, drivers(assessment.sources))
+
+
+def most_urgent_first(advice: list[Advice]) -> list[Advice]:
+    return sorted(advice, key=lambda each: (not each.quantity, -(each.forecast.stockout_probability or 0)))

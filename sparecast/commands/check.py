@@ -1,0 +1,103 @@
+"""`check`: says what a configuration means, so that a wrong but valid one can be seen."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from schemas.config import Config, Part, Scada, Threshold
+from schemas.wording import listed
+from stream.config_file import load_config
+
+
+def run(path: Path) -> None:
+    config = load_config(path)
+    print(f"{path} has no mistakes.")
+    sections = {
+        "Records": _scada(config.scada),
+        **{f"Threshold {name}": _threshold(name, each, config) for name, each in config.thresholds.items()},
+        **{f"Part {name}": _part(name, part, config) for name, part in config.parts.items()},
+    }
+    for title, sentences in sections.items():
+        print(f"\n{title}")
+        for sentence in sentences:
+            print(textwrap.fill(sentence, 100, initial_indent="  ", subsequent_indent="    "))
+
+
+def _scada(scada: Scada) -> Iterator[str]:
+    yield f"One every {scada.interval.words} ({scada.slots_per_week:,} a week), stamped at its {scada.stamp}."
+    yield f"Times without an offset are in {scada.timezone}."
+    if scada.day_first is not None:
+        yield f"Where a file leaves it open, 03/04 is {'3 April' if scada.day_first else '4 March'}."
+    for what, column in (("time", scada.time_column), ("asset", scada.asset_column)):
+        yield (f"The {what} is in the column {column}." if column else f"The {what}'s column is found by its name.")
+    if scada.asset_from_filename:
+        yield f"A file without an asset column has the asset in its name, as {scada.asset_from_filename}."
+    yield f"A week counts if at least {scada.min_coverage:.0%} of it has valid readings."
+
+
+def _threshold(name: str, threshold: Threshold, config: Config) -> Iterator[str]:
+    yield f"Counts the slots of each week in which {threshold.meaning}."
+    if not threshold.valid:
+        yield "Any number is believed, even a failed sensor's. Consider valid = [lowest, highest]."
+    else:
+        low, high = threshold.valid
+        yield f"A reading outside {low:.10g} to {high:.10g} is unknown, and neither exceeds nor is healthy."
+        never = threshold.above >= high if threshold.above is not None else (threshold.below or 0) <= low
+        if never and not threshold.minus:
+            yield "Warning: no valid reading can pass this limit."
+    if threshold.minus_valid:
+        yield "For {}, that range is {:.10g} to {:.10g}.".format(threshold.minus, *threshold.minus_valid)
+    weighed = (
+        part.threshold_at(place, covariate)
+        for part in config.parts.values()
+        for covariate in part.covariates
+        for place in ("", *part.places)
+    )
+    if name not in weighed:
+        yield "No part's life has a coefficient for it, so it changes no forecast."
+
+
+def _part(name: str, part: Part, config: Config) -> Iterator[str]:
+    yield (
+        f"Arrives in {part.lead_time.words}. With a review of {part.review.words}, the target covers the demand "
+        f"of {part.horizon_weeks:.4g} weeks with a chance of {part.service_level * 100:.10g}%."
+    )
+    users = [f"{each.kit[name]} with each {user}" for user, each in config.parts.items() if name in each.kit]
+    if part.life:
+        yield from _life(part, config.scada)
+    elif not users:
+        yield "Warning: it has no `life` and is in no kit, so it gets no forecast."
+    if users:
+        yield f"Is used in kits: {listed(users)}."
+    if part.kit:
+        yield f"Each exchange also takes {listed(f'{quantity} of {used}' for used, quantity in part.kit.items())}."
+    for place, own in part.places.items():
+        readings = listed(f"{covariate} is read from {threshold}" for covariate, threshold in own.items())
+        yield f"At the place {place}, {readings or 'nothing differs'}."
+    if part.min_order > 1 or part.pack > 1:
+        yield f"An order is for at least {part.min_order}, in packs of {part.pack}."
+    if part.life:
+        yield f"A `replaced` or `installed` within {part.repair_window.words} of a failure is that same exchange."
+    yield f"An alert whose target has fallen resolves after {part.resolve_after.words}."
+    if part.assumed:
+        yield f"Assumed, not known: {'; '.join(part.assumed)}."
+
+
+def _life(part: Part, scada: Scada) -> Iterator[str]:
+    life = part.life
+    assert life is not None
+    trend = "rises with" if life.shape > 1 else "falls with" if life.shape < 1 else "does not depend on"
+    median_weeks = life.scale.weeks * math.log(2) ** (1 / life.shape)
+    yield (
+        f"Has a Weibull life of shape {life.shape:.10g} and scale {life.scale.words}: the risk {trend} age, and "
+        f"with no exceedance half the units last {median_weeks:,.0f} weeks."
+    )
+    for covariate, coefficient in life.coefficients.items():
+        if coefficient:
+            change = "double" if coefficient > 0 else "halve"
+            yield (
+                f"Every {math.log(2) / abs(coefficient):.3g} exceedances of {covariate} in the last week "
+                f"(of {scada.slots_per_week:,} slots) {change} the hazard."
+            )
+    yield ("A replacement that fails within the horizon counts too." if part.renewals else "Only first failures count.")

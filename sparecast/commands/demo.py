@@ -1,0 +1,61 @@
+"""`demo`: a simulated year through the real service, in a temporary folder."""
+
+import socket
+import tempfile
+from contextlib import ExitStack, closing
+from importlib.resources import files
+from pathlib import Path
+
+from processors.weeks import monday_of, week_of
+from schemas.errors import SparecastError
+from schemas.wording import counted
+from sparecast import terminal
+from sparecast.advice import advice_for
+from sparecast.demo.fleet import TURBINES, WEEKS, SimulatedFleet
+from sparecast.demo.story import Story
+from sparecast.environment import service_token
+from sparecast.http.app import create_app
+from sparecast.http.server import listen, serving, stop_signal, url_of, wait_for
+from stream.admission import wall_clock
+from stream.config_file import parse_config
+from stream.http_sender import HttpSender
+from stream.service import Service
+from stream.store.database import Database
+
+_HOST, _USUAL_PORT = "127.0.0.1", 8000
+_SECONDS_PER_WEEK = 0.15
+
+
+def run(once: bool, port: int | None) -> None:
+    config = parse_config(files("sparecast.demo").joinpath("fleet.toml").read_text("utf-8"))
+    monday, token = monday_of(week_of(wall_clock())), service_token()
+    story = Story(SimulatedFleet(monday))
+    with ExitStack() as stack:
+        stop = stack.enter_context(stop_signal())
+        listener = stack.enter_context(_listener(port, once))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparecast-demo-")))
+        service = Service(config, stack.enter_context(closing(Database(folder))), story.clock)
+        stack.enter_context(serving(create_app(service, token, simulated=True), listener, stop))
+        sender = stack.enter_context(closing(HttpSender(url_of(listener), token)))
+        terminal.say(f"A simulated fleet: {len(TURBINES)} turbines stream {WEEKS} weeks of 10-minute records.\n")
+        for week, news in enumerate(story.play(service, sender), 1):
+            for line in news:
+                terminal.say(f"week {week:2}  {line}")
+            if stop.wait(0 if once else _SECONDS_PER_WEEK):
+                return
+        terminal.say(f"\nAfter {counted(story.records, 'record')}:")
+        with service.decider.planner() as (planner, _):
+            terminal.show_advice([advice_for(planner.assess(part, monday), config) for part in planner.planned_parts])
+        if not once:
+            terminal.say(f"\nThe report is at {url_of(listener)}/ and the alerts at /v1/alerts. Ctrl-C stops.")
+            with service.deciding(on_failure=stop.set):
+                wait_for(stop)
+
+
+def _listener(port: int | None, once: bool) -> socket.socket:
+    if port is not None:
+        return listen(_HOST, port, None)
+    try:
+        return listen(_HOST, 0 if once else _USUAL_PORT, None)
+    except SparecastError:
+        return listen(_HOST, 0, None)

@@ -1,0 +1,75 @@
+"""Streams the simulated year into a service over HTTP, moving the service's clock along with it."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from schemas.durations import WEEK
+from schemas.events import Event
+from schemas.outputs import Alert
+from schemas.wording import counted
+from sparecast.demo.fleet import PART, WEEKS, SimulatedFleet
+from stream import listings
+from stream.admission import wall_clock
+from stream.http_sender import HttpSender
+from stream.readers.events import SourcedEvent
+from stream.readers.table import Origin
+from stream.service import Service
+
+# The simulated buyer leaves the last weeks' alert to whoever is watching.
+_BUYER_LEAVES_IN_WEEK = 40
+
+
+class Story:
+    def __init__(self, fleet: SimulatedFleet) -> None:
+        self.records = 0
+        self._fleet = fleet
+        self._now: datetime | None = fleet.start
+        self._coming = fleet.opening_events()
+        self._last_alert = ""
+
+    def clock(self) -> datetime:
+        """Simulated time while the year plays, and the wall clock after it."""
+        return self._now or wall_clock()
+
+    def play(self, service: Service, sender: HttpSender) -> Iterator[list[str]]:
+        """Plays a week at each step, and yields what happened in it."""
+        for week in range(WEEKS):
+            monday = self._fleet.start + (week + 1) * WEEK
+            self.records += sum(each.accepted for each in sender.send_records(self._fleet.records(week)))
+            self._coming += self._fleet.failures(week)
+            due = sorted((each for each in self._coming if each.time <= monday), key=lambda each: each.time)
+            self._coming = [each for each in self._coming if each.time > monday]
+            news = []
+            for event in due:
+                self._now = max(event.time, self.clock())
+                list(sender.send_events([SourcedEvent(event, "demo", Origin(1, ""))]))
+                news += _told(event)
+            self._now = monday
+            with service.current_state() as state:
+                alerts = listings.alerts(state, "", 1_000, PART).items
+            if alerts and alerts[-1].id != self._last_alert and alerts[-1].quantity:
+                self._last_alert = alerts[-1].id
+                news.append(self._answer(alerts[-1], week, service))
+            yield news
+        self._now = None
+
+    def _answer(self, alert: Alert, week: int, service: Service) -> str:
+        if week < _BUYER_LEAVES_IN_WEEK:
+            ordered, ref = self.clock() + timedelta(days=1), f"PO-{week}"
+            arrives = ordered + service.config.parts[PART].lead_time
+            self._coming += [
+                Event(time=ordered, type="ordered", part=PART, quantity=alert.quantity, ref=ref),
+                Event(time=arrives, type="received", part=PART, quantity=alert.quantity, ref=ref),
+            ]
+        worst = alert.drivers[0]
+        exceedances = counted(round(sum(worst.counts.values())), "exceedance")
+        return f"reorder alert {alert.status}: order {alert.quantity} {PART} ({worst.asset} had {exceedances})"
+
+
+def _told(event: Event) -> list[str]:
+    lines = {
+        "failed": f"{event.asset}'s bearing fails and takes a spare",
+        "ordered": f"the buyer orders {event.quantity}, which resolves the alert",
+        "received": f"{event.quantity} delivered",
+    }
+    return [lines[event.type]] if event.type in lines else []

@@ -1,0 +1,1 @@
+"""The service's HTTP face: routes, guards and the server that runs them."""

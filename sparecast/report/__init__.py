@@ -1,0 +1,1 @@
+"""The report for people: one HTML file that needs no script and nothing from outside."""

@@ -1,0 +1,128 @@
+"""The geometry of the report's plots. The template draws it as SVG, and the style sheet colours it."""
+
+import math
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from schemas.outputs import Forecast
+
+# The frame of the plot, within the view box that the template gives it.
+LEFT, RIGHT, TOP, BOTTOM = 54, 464, 22, 204
+_MOST_BARS = 40
+_SHOWN_CHANCE = 0.999
+
+
+class Tick(NamedTuple):
+    at: float
+    label: str
+
+
+class Chart(NamedTuple):
+    x_title: str
+    y_title: str
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
+    paths: list[tuple[str, str]]
+    """The class and the outline of each shape."""
+    markers: Sequence[Tick] = ()
+
+
+class Level(NamedTuple):
+    time: datetime
+    target: int
+    position: int | None
+
+
+def demand_chart(forecast: Forecast, age_only: Forecast | None) -> Chart:
+    series = {"main": np.array(forecast.pmf)} | ({"other": np.array(age_only.pmf)} if age_only else {})
+    sums = [np.cumsum(pmf) for pmf in series.values()]
+    last = max(forecast.target + 1, 3, *(int(np.searchsorted(each, _SHOWN_CHANCE)) for each in sums))
+    first = 0 if last < _MOST_BARS else min(int(np.searchsorted(each, 1 - _SHOWN_CHANCE)) for each in sums)
+    first = min(first, forecast.target)
+    per_bar = math.ceil((last - first + 1) / _MOST_BARS)
+    starts = range(first, last + 1, per_bar)
+    heights = {kind: [float(pmf[at : at + per_bar].sum()) for at in starts] for kind, pmf in series.items()}
+    y, y_values = _value_axis(0, 100 * max(max(each) for each in heights.values()))
+    x = _scale(first - 0.5, first + len(starts) * per_bar - 0.5, LEFT, RIGHT)
+    width = (x(per_bar) - x(0)) * 0.8 / len(series)
+    paths = [
+        (
+            f"bars {kind}",
+            "".join(
+                f"M{x(start - 0.5 + per_bar / 10) + order * width:.1f} {BOTTOM}"
+                f"V{y(100 * height):.1f}h{width:.1f}V{BOTTOM}z"
+                for start, height in zip(starts, heights[kind], strict=True)
+                if height > 1e-4
+            ),
+        )
+        for order, kind in enumerate(series)
+    ]
+    grouped = f", in groups of {per_bar}" if per_bar > 1 else ""
+    return Chart(
+        x_title=f"Parts needed within {forecast.horizon_weeks:.4g} weeks{grouped}",
+        y_title="Chance (%)",
+        x_ticks=[Tick(x(value), f"{value:,}") for value in _round_values(first, last, 10) if first <= value <= last],
+        y_ticks=[Tick(y(value), str(value)) for value in y_values],
+        paths=paths,
+        markers=[Tick(x(forecast.target + 0.5), f"target {forecast.target:,}")],
+    )
+
+
+def history_chart(levels: Sequence[Level], until: datetime) -> Chart:
+    values = [value for level in levels for value in level[1:] if value is not None]
+    y, y_values = _value_axis(min(0, *values), max(values))
+    x = _scale(levels[0].time.timestamp(), until.timestamp(), LEFT, RIGHT)
+
+    def steps(points: list[tuple[datetime, int]]) -> str:
+        if not points:
+            return ""
+        (start, value), *rest = points
+        turns = "".join(f"H{x(time.timestamp()):.1f}V{y(value):.1f}" for time, value in rest)
+        return f"M{x(start.timestamp()):.1f} {y(value):.1f}{turns}H{RIGHT + 3}"
+
+    return Chart(
+        x_title="Date (UTC)",
+        y_title="Parts",
+        x_ticks=[Tick(x(time.timestamp()), label) for time, label in date_ticks(levels[0].time, until, 5)],
+        y_ticks=[Tick(y(value), f"{value:,}") for value in y_values],
+        paths=[
+            ("line main", steps([(level.time, level.target) for level in levels])),
+            (
+                "line other",
+                steps([(level.time, level.position) for level in levels if level.position is not None]),
+            ),
+        ],
+    )
+
+
+def date_ticks(start: datetime, end: datetime, most: int) -> list[tuple[datetime, str]]:
+    """Round dates within the span: days for a short one, and otherwise firsts of months."""
+    days = (end - start).days
+    if days < 75:
+        every = range(0, days + 1, days // most + 1)
+        return [(start + timedelta(days=day), f"{start + timedelta(days=day):%Y-%m-%d}") for day in every]
+    step = next(months for months in (1, 2, 3, 6, 12, 24, 60, 120, 600, 1200) if days / 30.4 / months <= most)
+    firsts = (
+        datetime(month // 12, month % 12 + 1, 1, tzinfo=UTC)
+        for month in range(start.year * 12, end.year * 12 + 12, step)
+    )
+    return [(time, f"{time:%Y}" if step >= 12 else f"{time:%Y-%m}") for time in firsts if start <= time <= end]
+
+
+def _value_axis(low: float, high: float) -> tuple[Callable[[float], float], range]:
+    values = _round_values(low, max(high, low + 1), 5)
+    return _scale(values[0], values[-1], BOTTOM, TOP), values
+
+
+def _round_values(low: float, high: float, most: int) -> range:
+    """Whole numbers in round steps that reach from `low` to `high`."""
+    steps = (digit * 10**power for power in range(18) for digit in (1, 2, 5))
+    step = next(step for step in steps if (high - low) / step <= most)
+    return range(math.floor(low / step) * step, math.ceil(high / step) * step + 1, step)
+
+
+def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
+    return lambda value: start + (value - low) / (high - low) * (end - start)

@@ -1,0 +1,1 @@
+"""Moving data: readers, replay, the store and the live service. Internal: import `sparecast`."""

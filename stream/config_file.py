@@ -1,0 +1,74 @@
+"""Reads `fleet.toml`, and reports all its mistakes at once, each with its line."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from schemas.config import Config
+from schemas.config_sense import read_tables
+from schemas.config_shape import Key
+from schemas.errors import InputError
+from schemas.wording import counted, quoted
+from stream.decoding import decode
+
+_LARGEST_BYTES = 4 * 2**20
+_MOST_SHOWN = 50
+
+
+def load_config(path: str | Path) -> Config:
+    """Read and check a configuration. Raises `InputError` with every mistake in it."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give the path of a configuration in TOML.") from None
+    if len(data) > _LARGEST_BYTES:
+        raise InputError(f"{path} is over 4 MiB, so it is no configuration. The configuration comes first.")
+    return parse_config(decode(data), str(path))
+
+
+def parse_config(text: str, source: str = "configuration") -> Config:
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{source} is not valid TOML: {error}. Text and durations need straight quotes, "
+            'as in lead_time = "10w", and numbers a decimal point.'
+        ) from None
+    config, mistakes = read_tables(tables)
+    if not mistakes:
+        return config
+    lines = _lines_of_keys(text)
+    located = sorted((_line_of(key, lines), _dotted(key), message) for key, message in mistakes)
+    shown = [f"  line {line}, {key}: {message}" for line, key, message in located[:_MOST_SHOWN]]
+    raise InputError("\n".join([f"{source} has {counted(len(mistakes), 'mistake')}:", *shown]))
+
+
+def _dotted(key: Key) -> str:
+    return ".".join(name if re.fullmatch(r"[\w-]{1,80}", name) else quoted(name) for name in key)
+
+
+def _line_of(key: Key, lines: dict[Key, int]) -> int:
+    """The line of the key, or else of the nearest table around it."""
+    return next((lines[key[:depth]] for depth in range(len(key), 0, -1) if key[:depth] in lines), 1)
+
+
+def _lines_of_keys(text: str) -> dict[Key, int]:
+    """tomllib keeps no positions, so parse the start of each line again by itself."""
+    lines: dict[Key, int] = {}
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), 1):
+        opens_table = line.lstrip().startswith("[")
+        try:
+            level: object = tomllib.loads(line if opens_table else line.partition("=")[0] + "= 0")
+        except ValueError:
+            continue
+        key: Key = () if opens_table else table
+        while isinstance(level, dict) and level:
+            name, level = next(iter(level.items()))
+            key = (*key, name)
+            lines.setdefault(key, number)
+        if opens_table:
+            table = key
+    return lines

@@ -1,0 +1,113 @@
+"""Sends records and events to a running service. Sending again is harmless, so it retries freely."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import httpx
+import msgspec
+
+from schemas.errors import InputError, SparecastError
+from schemas.outputs import Receipt, Rejection
+from schemas.records import RecordBatch
+from stream.addresses import is_loopback
+from stream.packing import packed
+from stream.readers.events import SourcedEvent
+from stream.readers.table import rejection
+
+_REQUEST_BYTES = 2 * 2**20
+_READINGS_PER_ITEM = 50_000
+# The service lists at most this many rejections, and each must be traced to its file and line.
+_EVENTS_PER_REQUEST = 10_000
+_WAITS_SECONDS = (0.2, 0.5, 1, 2, 4)
+_LONGEST_WAIT_SECONDS = 60
+
+
+class HttpSender:
+    def __init__(self, url: str, token: str | None) -> None:
+        try:
+            address = httpx.URL(url if "://" in url else f"http://{url}")
+        except httpx.InvalidURL:
+            address = httpx.URL()
+        if address.scheme not in ("http", "https") or not address.host:
+            raise InputError("--url is not a web address. Write it like http://127.0.0.1:8000.")
+        self.address = str(address.copy_with(userinfo=b"", query=None))
+        self._client = httpx.Client(
+            base_url=address,
+            headers={
+                "Content-Type": "application/json",
+                **({"Authorization": f"Bearer {token}"} if token else {}),
+            },
+            timeout=httpx.Timeout(300, connect=10),
+            # A proxy that is set for the whole machine cannot reach its loopback.
+            trust_env=not is_loopback(address.host),
+        )
+
+    def close(self) -> None:
+        self._client.close()
+
+    def send_records(self, batch: RecordBatch) -> Iterator[Receipt]:
+        items = packed(batch, _READINGS_PER_ITEM // (len(batch.signals) + 1) + 1)
+        for body in _bodies(items):
+            yield self._post("/v1/records", body)
+
+    def send_events(self, events: Sequence[SourcedEvent]) -> Iterator[Receipt]:
+        for start in range(0, len(events), _EVENTS_PER_REQUEST):
+            some = events[start : start + _EVENTS_PER_REQUEST]
+            receipt = self._post("/v1/events", msgspec.json.encode([each.event for each in some]))
+            # The service's notes would only repeat, without file and line, what the reader has said.
+            yield msgspec.structs.replace(receipt, rejections=tuple(_traced(receipt.rejections, some)), notes=())
+
+    def _post(self, path: str, body: bytes) -> Receipt:
+        for wait in (*_WAITS_SECONDS, None):
+            try:
+                reply = self._client.post(path, content=body)
+            except httpx.HTTPError as error:
+                trouble = f"cannot be reached ({error or type(error).__name__})"
+            else:
+                if reply.status_code not in (429, 502, 503, 504):
+                    return self._receipt(reply)
+                trouble = f"is not ready ({_detail(reply)})"
+                if wait and (asked := reply.headers.get("Retry-After", "")).isdecimal():
+                    wait = max(wait, min(int(asked), _LONGEST_WAIT_SECONDS))
+            if wait:
+                time.sleep(wait)
+        raise SparecastError(
+            f"The service at {self.address} {trouble}. Check that `sparecast serve` runs there, then send "
+            "everything again: what has arrived counts once."
+        )
+
+    def _receipt(self, reply: httpx.Response) -> Receipt:
+        if reply.status_code == 401:
+            raise SparecastError(f"The service at {self.address} wants its token. Set SPARECAST_TOKEN to it.")
+        try:
+            return msgspec.json.decode(reply.raise_for_status().content, type=Receipt)
+        except (httpx.HTTPStatusError, msgspec.MsgspecError):
+            raise SparecastError(
+                f"{self.address} did not take the input ({_detail(reply)}). Check that --url is Sparecast's."
+            ) from None
+
+
+def _bodies(items: Iterable[dict[str, Any]]) -> Iterator[bytes]:
+    encoded: list[bytes] = []
+    size = 0
+    for item in items:
+        encoded.append(msgspec.json.encode(item))
+        size += len(encoded[-1])
+        if size >= _REQUEST_BYTES:
+            yield b"[" + b",".join(encoded) + b"]"
+            encoded, size = [], 0
+    if encoded:
+        yield b"[" + b",".join(encoded) + b"]"
+
+
+def _traced(rejections: Iterable[Rejection], sent: Sequence[SourcedEvent]) -> Iterator[Rejection]:
+    for each in rejections:
+        yield rejection(sent[each.line - 1].source, sent[each.line - 1].origin, each.code, each.reason)
+
+
+def _detail(reply: httpx.Response) -> str:
+    try:
+        return f"{reply.status_code}: {reply.json()['detail']}"[:300]
+    except (ValueError, KeyError, TypeError):
+        return f"{reply.status_code} {reply.reason_phrase}"

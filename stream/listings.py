@@ -1,0 +1,96 @@
+"""The stored results, a page at a time. A cursor names the first item of the next page."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Generic, NamedTuple, TypeVar
+
+from sqlalchemy import Connection
+
+from processors.weekly_counts import WeeklyCounts
+from schemas.config import Config
+from schemas.errors import InputError
+from schemas.outputs import Alert, Forecast, Note, Rejection, Risk, WeeklyCount
+from stream.store import decisions, rejections, weeks
+
+_Item = TypeVar("_Item")
+_ASSETS_AT_ONCE = 20
+# No name holds a control character, so this joins the names of a cursor safely.
+_JOIN = "\x1f"
+
+
+class Page(NamedTuple, Generic[_Item]):
+    items: list[_Item]
+    cursor: str | None
+
+
+def weekly(connection: Connection, config: Config, cursor: str, limit: int, asset: str | None) -> Page[WeeklyCount]:
+    first_asset, first_week, first_threshold = _names(cursor, 3)
+
+    def counts() -> Iterator[tuple[str, WeeklyCount]]:
+        for some in [[asset]] if asset is not None else _assets(connection, first_asset):
+            table = WeeklyCounts(config)
+            for keys, tallies in weeks.load(connection, config, some):
+                table.update(keys, tallies)
+            for name in (name for name in some if name in table.rows):
+                for each in sorted(table.listing([name]), key=lambda count: (count.week, count.threshold)):
+                    if name != first_asset or (str(each.week), each.threshold) >= (
+                        first_week,
+                        first_threshold,
+                    ):
+                        yield _JOIN.join((name, str(each.week), each.threshold)), each
+
+    return _page(counts(), limit)
+
+
+def _assets(connection: Connection, first: str) -> Iterator[list[str]]:
+    while len(some := weeks.assets_from(connection, first, _ASSETS_AT_ONCE + 1)) > _ASSETS_AT_ONCE:
+        yield some[:-1]
+        first = some[-1]
+    yield some
+
+
+def risks(connection: Connection, cursor: str, limit: int, part: str | None, asset: str | None) -> Page[Risk]:
+    first_part, *first_unit = _names(cursor, 3)
+    found = (
+        (_JOIN.join((name, risk.asset, risk.place)), risk)
+        for name, every in decisions.risks_from(connection, first_part, part)
+        for risk in every
+        if (name != first_part or [risk.asset, risk.place] >= first_unit) and asset in (None, risk.asset)
+    )
+    return _page(found, limit)
+
+
+def forecasts(connection: Connection, cursor: str, limit: int, part: str | None) -> Page[Forecast]:
+    found = decisions.forecasts_from(connection, cursor if part is None else part, limit + 1)
+    return _page(((each.part, each) for each in found if part in (None, each.part)), limit)
+
+
+def alerts(connection: Connection, cursor: str, limit: int, part: str | None) -> Page[Alert]:
+    return _numbered(decisions.alerts_after(connection, _number(cursor) - 1, limit + 1, part), limit)
+
+
+def rejected(connection: Connection, cursor: str, limit: int) -> Page[Rejection]:
+    return _numbered(rejections.after(connection, _number(cursor) - 1, limit + 1), limit)
+
+
+def notes(connection: Connection, cursor: str, limit: int, of_intake: Sequence[Note]) -> Page[Note]:
+    return _numbered(list(enumerate([*of_intake, *decisions.notes(connection)]))[_number(cursor) :], limit)
+
+
+def _page(found: Iterable[tuple[str, _Item]], limit: int) -> Page[_Item]:
+    some = list(islice(found, limit + 1))
+    return Page([item for _, item in some[:limit]], some[limit][0] if len(some) > limit else None)
+
+
+def _numbered(found: Iterable[tuple[int, _Item]], limit: int) -> Page[_Item]:
+    return _page(((str(number), item) for number, item in found), limit)
+
+
+def _names(cursor: str, count: int) -> list[str]:
+    return (cursor.split(_JOIN) + [""] * count)[:count]
+
+
+def _number(cursor: str) -> int:
+    if cursor and not (cursor.isascii() and cursor.isdigit() and len(cursor) < 18):
+        raise InputError("The cursor is not one of this list. Follow `next` from the first page.")
+    return int(cursor or 0)

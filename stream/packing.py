@@ -1,0 +1,26 @@
+"""Packs records for sending: an object per asset, with a list for the times and for each signal."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from schemas.records import RecordBatch
+
+
+def packed(batch: RecordBatch, most_records: int) -> Iterator[dict[str, Any]]:
+    """msgspec writes the NaN of a missing reading as null."""
+    order = np.argsort(batch.asset_index, kind="stable")
+    time_us = batch.time_us[order]
+    seconds = "%S%.6f" if (time_us % 1_000_000).any() else "%S"
+    times = pl.Series(time_us).cast(pl.Datetime("us")).dt.to_string(f"%Y-%m-%dT%H:%M:{seconds}Z")
+    ends = np.cumsum(np.bincount(batch.asset_index, minlength=len(batch.assets))).tolist()
+    for asset, start, end in zip(batch.assets, [0, *ends], ends, strict=False):
+        for first in range(start, end, most_records):
+            some = slice(first, min(first + most_records, end))
+            yield {
+                "asset": asset,
+                "time": times[some].to_list(),
+                "signals": {name: values[order[some]].tolist() for name, values in batch.signals.items()},
+            }

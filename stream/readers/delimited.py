@@ -1,0 +1,187 @@
+"""CSV and its relatives, in blocks.
+
+polars reads a block when every line has the header's number of cells. It would accept a line with
+more or fewer and shift its values, so such lines are looked at one by one, and rejected.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import IO
+
+import numpy as np
+import polars as pl
+
+from schemas.errors import InputError
+from schemas.outputs import Note, Rejection
+from stream.decoding import decode_narrow
+from stream.readers.lines import MOST_LINES_IN_A_CELL, Block, blocks
+from stream.readers.numbers import decimal_mark_of
+from stream.readers.table import Origin, Rows, Wanted, rejection
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_BYTES = 2**17
+_MOST_LINES_ABOVE_HEADER = 50
+_MOST_COLUMNS = 20_000
+
+
+class DelimitedTable:
+    def __init__(
+        self, open_raw: Callable[[], IO[bytes]], size: int, source: str, known: Callable[[list[str]], int]
+    ) -> None:
+        """`known` says how many of a line's cells name a wanted column, which marks the header."""
+        self.source = source
+        self._open, self._size = open_raw, size
+        with open_raw() as raw:
+            sample = next(blocks(raw, source, _SAMPLE_BYTES), None)
+        lines = _decoded_lines(sample)[0][:500] if sample else []
+        self._header_lines, self._separator, self.columns = self._find_header(lines, known)
+        body = [cells for line in lines[self._header_lines :] if any(cells := _split(line, self._separator))]
+        self._width = self._usual_width(body)
+        self.decimal_mark = decimal_mark_of([cell for cells in body for cell in cells], self._separator)
+
+    def chunks(self, wanted: Wanted) -> Iterator[Callable[[], Rows]]:
+        with self._open() as raw:
+            for block in blocks(raw, self.source):
+                above = self._header_lines + 1 - block.first_line
+                if above < len(block.ends):
+                    yield partial(self._rows, block.after(above) if above > 0 else block, wanted)
+
+    def _find_header(self, lines: list[str], known: Callable[[list[str]], int]) -> tuple[int, str, list[str]]:
+        if lines and "\x00" in lines[0]:
+            raise InputError(f"{self.source} is not a text file. Save it as CSV or Parquet.")
+        candidates = [
+            (number, separator, [cell.strip() for cell in _split(line.lstrip("#"), separator)])
+            for number, line in enumerate(lines[:_MOST_LINES_ABOVE_HEADER], 1)
+            for separator in _SEPARATORS
+            if line.strip() and (separator == "," or separator in line)
+        ]
+        if not candidates:
+            raise InputError(f"{self.source} is empty. It needs a header and a row per line.")
+        if max(len(cells) for _, _, cells in candidates) > _MOST_COLUMNS:
+            raise InputError(f"{self.source} has over {_MOST_COLUMNS:,} columns. Export fewer signals.")
+        return max(candidates, key=lambda each: (known(each[2]), len(each[2]) > 1, -each[0], len(each[2])))
+
+    def _usual_width(self, body: list[list[str]]) -> int:
+        """The header's, unless it or every row ends in a spare separator."""
+        named = max((position for position, name in enumerate(self.columns, 1) if name), default=0)
+        usual = Counter(map(len, body)).most_common(1)[0][0] if body else 0
+        if usual >= named and not any(any(cells[len(self.columns) :]) for cells in body if len(cells) == usual):
+            return usual
+        return len(self.columns)
+
+    def _rows(self, block: Block, wanted: Wanted) -> Rows:
+        widths = block.cells_per_line(self._separator)
+        rows = None
+        if widths is not None and not wanted.pad_short_rows:
+            # polars refuses stray quotes and other encodings, which the slow way takes line by line.
+            with suppress(pl.exceptions.PolarsError):
+                rows = self._rows_at_once(block, widths == self._width, wanted)
+        if rows is None:
+            rows = self._rows_one_by_one(block, wanted)
+        return rows._replace(progress=min(block.bytes_read / max(self._size, 1), 1.0))
+
+    def _rows_at_once(self, block: Block, sound: np.ndarray, wanted: Wanted) -> Rows | None:
+        data, kept, rejections = block.data, None, []
+        if not sound.all():
+            kept = np.flatnonzero(sound)
+            data = np.frombuffer(data, np.uint8)[np.repeat(sound, np.diff(block.ends, prepend=-1))].tobytes()
+            for index in np.flatnonzero(~sound).tolist():
+                origin = _origin(block, index)
+                rejections += self._misshapen(origin, _split(origin.text, self._separator))
+        numbers = wanted.numbers if self.decimal_mark != "," else ()
+        try:
+            cells = self._parse(data, wanted._replace(numbers=numbers))
+        except pl.exceptions.ComputeError:
+            cells = self._parse(data, wanted._replace(numbers=()))
+        if len(cells) != np.count_nonzero(sound):
+            return None
+        return Rows(cells, lambda row: _origin(block, row if kept is None else int(kept[row])), rejections)
+
+    def _parse(self, data: bytes, wanted: Wanted) -> pl.DataFrame:
+        texts = {position for name, position in wanted.columns.items() if name not in wanted.numbers}
+        numbers = {wanted.columns[name] for name in wanted.numbers} - texts
+        # polars takes data that begins like a compressed file for one.
+        shield = data.startswith((b"x", b"(", b"\x1f"))
+        cells = pl.read_csv(
+            b"\n" + data if shield else data,
+            skip_lines=int(shield),
+            has_header=False,
+            separator=self._separator,
+            schema={str(at): pl.Float64 if at in numbers else pl.String for at in range(self._width)},
+            columns=sorted(texts | numbers),
+        )
+        return pl.DataFrame({name: cells[str(position)] for name, position in wanted.columns.items()})
+
+    def _rows_one_by_one(self, block: Block, wanted: Wanted) -> Rows:
+        lines, guessed_at = _decoded_lines(block)
+        origins: list[Origin] = []
+        rejections: list[Rejection] = []
+        columns: dict[str, list[str]] = {name: [] for name in wanted.columns}
+        index = 0
+        while index < len(lines):
+            span = self._lines_of_row(lines, index)
+            origin = Origin(block.first_line + index, "\n".join(lines[index : index + span]))
+            index += span
+            cells = _split(origin.text, self._separator)
+            if wanted.pad_short_rows and cells and not any(cells[self._width :]):
+                cells = (cells + [""] * self._width)[: self._width]
+            if len(cells) != self._width:
+                rejections += self._misshapen(origin, cells)
+                continue
+            origins.append(origin)
+            for name, position in wanted.columns.items():
+                columns[name].append(cells[position])
+        notes = []
+        if guessed_at:
+            advice = "Save it as UTF-8 if names look wrong."
+            notes.append(Note("not_utf8", f"{self.source} is not UTF-8, and was read as Windows-1252. {advice}"))
+        frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+        return Rows(frame, origins.__getitem__, rejections, notes)
+
+    def _lines_of_row(self, lines: list[str], index: int) -> int:
+        """More than one for a quoted cell with line breaks, but never for a stray quote."""
+        if lines[index].count('"') % 2 == 0 or _split(lines[index], self._separator):
+            return 1
+        for span, line in enumerate(lines[index + 1 : index + MOST_LINES_IN_A_CELL], 2):
+            if line.count('"') % 2:
+                return span if _split("\n".join(lines[index : index + span]), self._separator) else 1
+            if line.count(self._separator) >= self._width - 1:
+                break
+        return 1
+
+    def _misshapen(self, origin: Origin, cells: list[str]) -> list[Rejection]:
+        if not origin.text.strip(f" \t\x1a{self._separator}") or origin.text.startswith("#"):
+            return []
+        if not cells:
+            reason = "The row has a quote that is out of place or never closed. Remove or close it."
+            return [rejection(self.source, origin, "broken_quote", reason)]
+        reason = (
+            f"The row has {len(cells)} cells where {self._width} are expected, so its values may be cut off "
+            "or shifted. Mend the row, and quote cells that hold the separator."
+        )
+        return [rejection(self.source, origin, "wrong_cell_count", reason)]
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """A row's cells, or none if its quotes are broken."""
+    if '"' not in text:
+        return text.split(separator)
+    try:
+        tidy = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text)
+        return next(csv.reader([tidy], delimiter=separator, strict=True, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _origin(block: Block, index: int) -> Origin:
+    return Origin(block.first_line + index, decode_narrow(block.line(index))[0])
+
+
+def _decoded_lines(block: Block) -> tuple[list[str], bool]:
+    """Line by line, so that one damaged line does not change how the others read."""
+    decoded = [decode_narrow(line.rstrip(b"\r")) for line in block.data.split(b"\n")[:-1]]
+    return [text for text, _ in decoded], any(guessed for _, guessed in decoded)

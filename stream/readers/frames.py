@@ -1,0 +1,61 @@
+"""Typed tables: Parquet files, and data frames from the Python API."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from schemas.errors import InputError
+from stream.readers.table import DecimalMark, Origin, Rows, Wanted
+
+ROWS_AT_ONCE = 500_000
+
+
+class FrameTable:
+    """Its lines are row numbers, from 1."""
+
+    decimal_mark: DecimalMark = None
+
+    def __init__(self, frame: pl.LazyFrame, source: str) -> None:
+        self.source = source
+        self._frame = frame
+        self._height: int = self._collect(frame.select(pl.len())).item()
+        self.columns = frame.collect_schema().names()
+
+    @classmethod
+    def from_parquet(cls, path: Path) -> "FrameTable":
+        return cls(pl.scan_parquet(path.resolve(), glob=False, hive_partitioning=False), str(path))
+
+    def chunks(self, wanted: Wanted) -> Iterator[Callable[[], Rows]]:
+        chosen = self._frame.select(pl.nth(position).alias(name) for name, position in wanted.columns.items())
+        for name, kind in chosen.collect_schema().items():
+            if kind.is_nested() or kind in (pl.Binary, pl.Object):
+                column = self.columns[wanted.columns[name]]
+                raise InputError(f"{self.source}: the column {column!r} holds {kind}. Store plain values in it.")
+        for start in range(0, self._height, ROWS_AT_ONCE):
+            yield partial(self._rows, chosen, start)
+
+    def _rows(self, chosen: pl.LazyFrame, start: int) -> Rows:
+        cells = self._collect(chosen.slice(start, ROWS_AT_ONCE))
+
+        def origin(row: int) -> Origin:
+            return Origin(start + row + 1, ",".join(as_text(column[row : row + 1])[0] or "" for column in cells))
+
+        return Rows(cells, origin, progress=(start + len(cells)) / self._height)
+
+    def _collect(self, frame: pl.LazyFrame) -> pl.DataFrame:
+        try:
+            return frame.collect()
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+            cause = str(error).partition("\n")[0]
+            raise InputError(f"{self.source} cannot be read as Parquet: {cause}. Export it again.") from None
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Any column as a CSV file would spell it. Whole numbers lose the `.0` that a gap gives them."""
+    if cells.dtype.is_float():
+        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if cells.dtype == pl.Duration:
+        return cells.dt.to_string()
+    return cells.cast(pl.String)

@@ -1,0 +1,168 @@
+"""Records and events as JSON values: single, packed, in an array or a line each."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from functools import cache
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import msgspec
+import polars as pl
+
+from schemas.config import Config
+from schemas.errors import InputError
+from schemas.events import EVENT_FIELDS
+from schemas.outputs import Note, Rejection
+from schemas.wording import listed, quoted
+from stream.readers import events, records
+from stream.readers.columns import signal_cell
+from stream.readers.table import Origin, Rows, rejection
+from stream.readers.times import settle_day_first
+
+_RECORD = '{"asset": "T06", "time": "2016-06-01T00:10:00Z", "signals": {"Gen_Temp": 101}}'
+
+
+class Item(NamedTuple):
+    line: int
+    """The line in JSON Lines, and otherwise the position in the array, from 1."""
+    value: Any
+
+    @property
+    def origin(self) -> Origin:
+        try:
+            return Origin(self.line, json.dumps(self.value, default=str, ensure_ascii=False))
+        except (ValueError, TypeError, RecursionError):
+            return Origin(self.line, "")
+
+
+def parse(text: str, source: str) -> tuple[list[Item], list[Rejection]]:
+    """The items of a JSON value or of JSON Lines, of which a broken line is rejected alone."""
+    try:
+        whole = _decode(text)
+    except ValueError as error:
+        cause = error
+    else:
+        return [Item(at, value) for at, value in enumerate(whole if isinstance(whole, list) else [whole], 1)], []
+    items, rejections = [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip():
+            try:
+                items.append(Item(number, _decode(line)))
+            except ValueError as error:
+                reason = f"The line is not valid JSON: {error}. Send one whole object per line."
+                rejections.append(rejection(source, Origin(number, line.strip()), "broken_json", reason))
+    # Some lines of a broken array or indented object parse, and must not pass for JSON Lines.
+    opening = text.lstrip().partition("\n")[0].strip()
+    if opening == "{" or opening.startswith("[") or not any(isinstance(item.value, dict) for item in items):
+        raise InputError(f"{source} is not valid JSON: {cause}. Send an object, an array or JSON Lines.")
+    return items, rejections
+
+
+def _decode(text: str) -> Any:
+    try:
+        try:
+            return msgspec.json.decode(text)
+        except msgspec.DecodeError:
+            # Python's own encoder writes NaN for a missing reading, which only its own decoder takes.
+            return json.loads(text)
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def read_records(items: Sequence[Item], source: str, config: Config, latest: datetime) -> Iterator[records.RecordsRead]:
+    signals = config.signals
+    assets: list[str] = []
+    times: list[Any] = []
+    owners: list[Item] = []
+    readings: dict[str, list[Any]] = {signal: [] for signal in signals}
+    seen: set[str] = set()
+    rejections = []
+    for item in items:
+        if fault := _record_fault(item.value):
+            reason = f"{fault}. A record looks like {_RECORD}; a packed one has equally long lists."
+            rejections.append(rejection(source, item.origin, "bad_record", reason))
+            continue
+        time, given = item.value["time"], item.value["signals"]
+        packed = isinstance(time, list)
+        size = len(time) if packed else 1
+        assets.extend(repeat(_text(item.value["asset"]), size))
+        owners.extend(repeat(item, size))
+        times.extend(time if packed else (time,))
+        seen.update(given)
+        for signal, column in readings.items():
+            column.extend(repeat(None, size) if signal not in given else given[signal] if packed else (given[signal],))
+
+    def origin(row: int) -> Origin:
+        own = {signal: column[row] for signal, column in readings.items() if column[row] is not None}
+        return Item(owners[row].line, {"asset": assets[row], "time": times[row], "signals": own}).origin
+
+    notes = []
+    if times and signals and seen.isdisjoint(signals):
+        finding = f"{source}: no record has a signal that a threshold reads ({listed(map(quoted, signals))})."
+        notes.append(Note("no_signal", finding))
+    cells = pl.DataFrame(
+        {
+            "asset": pl.Series(assets, dtype=pl.String),
+            "time": _column(times, pl.String),
+            **{signal_cell(name): _column(column, pl.Float64) for name, column in readings.items() if name in seen},
+        }
+    )
+    day_first = cache(lambda: settle_day_first([cells["time"]], config.scada.day_first, source))
+    rows = Rows(cells, origin, rejections, notes)
+    return records.read_rows([lambda: rows], records.Reading(source, config, latest, day_first))
+
+
+def _record_fault(value: Any) -> str | None:
+    if not isinstance(value, Mapping):
+        return "This is not an object"
+    if missing := [key for key in ("asset", "time", "signals") if value.get(key) is None]:
+        return f"The record lacks {' and '.join(missing)}"
+    if not isinstance(value["asset"], str | int) or isinstance(value["asset"], bool):
+        return "`asset` is not text"
+    if not isinstance(value["signals"], Mapping):
+        return "`signals` is not an object"
+    size = len(value["time"]) if isinstance(value["time"], list) else None
+    for name, reading in value["signals"].items():
+        if (len(reading) if isinstance(reading, list) else None) != size:
+            return f"The signal {quoted(name)} does not have one reading for each time"
+    return None
+
+
+def read_events(items: Sequence[Item], source: str, config: Config, latest: datetime) -> events.EventsRead:
+    sound, rejections = [], []
+    for item in items:
+        if isinstance(item.value, Mapping) and not any(
+            isinstance(item.value.get(field), list | Mapping) for field in EVENT_FIELDS
+        ):
+            sound.append(item)
+        else:
+            reason = f"An event is an object with plain values under the keys {', '.join(EVENT_FIELDS)}."
+            rejections.append(rejection(source, item.origin, "bad_event", reason))
+    cells = pl.DataFrame(
+        {field: [_text(item.value.get(field)) for item in sound] for field in EVENT_FIELDS},
+        schema=dict.fromkeys(EVENT_FIELDS, pl.String),
+    )
+    read = events.read_cells(cells, [item.origin for item in sound], source, config, latest, ".")
+    read.rejections.extend(rejections)
+    others = dict.fromkeys(str(key) for item in sound for key in item.value if key not in EVENT_FIELDS)
+    read.notes.extend(events.ignored(source, list(others)))
+    return read
+
+
+def _column(values: list[Any], kind: type[pl.String | pl.Float64]) -> pl.Series:
+    """Of `kind` where the values are all of it, and otherwise text, to be read like a file's."""
+    if set(map(type, values)) <= ({str, type(None)} if kind is pl.String else {float, int, bool, type(None)}):
+        try:
+            return pl.Series(values, dtype=kind)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    return pl.Series([_text(int(each) if isinstance(each, bool) else each) for each in values], dtype=pl.String)
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, list | Mapping):
+        return ""
+    text = value.isoformat() if isinstance(value, date) else str(value)
+    # JSON can spell half a surrogate pair, which no file or database can hold.
+    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -1,0 +1,160 @@
+"""Reads a column of time stamps into microseconds in UTC.
+
+One stamp of each shape is looked at in Python to derive its format, and polars reads all stamps
+of that shape. The order of day and month is never guessed.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from processors.weeks import to_microseconds
+from schemas.errors import InputError
+from schemas.records import Flags, Integers
+from schemas.wording import quoted
+from stream.readers.frames import as_text
+from stream.readers.local_time import to_utc
+
+UNREADABLE = np.iinfo(np.int64).min
+_EARLIEST_US = to_microseconds(datetime(1900, 1, 1, tzinfo=UTC))
+_LATEST_US = to_microseconds(datetime(9999, 1, 1, tzinfo=UTC))
+_MOST_SHAPES = 200
+_DATE = r"^\s*(\d{4}|\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d{1,2})"
+_ZONE = r"(\s*(?:Z|UTC|GMT|(?:UTC|GMT)?([+-])(\d\d)(?::?([0-5]\d))?))?$"
+_STAMP = re.compile(
+    _DATE + r"(?:(T|,? +)\d{1,2}:\d\d(:\d\d(\.\d{1,9})?)?(\s*[AP]M)?" + _ZONE + "|$)",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+class Stamps(NamedTuple):
+    time_us: Integers
+    """`UNREADABLE` where there is no time. The earlier instant where there are two."""
+    skipped: Flags
+    """The clocks jumped over this local time."""
+    repeated_us: Integers
+    """Where the clocks showed this local time twice, how much later the second instant is."""
+
+
+class _Format(NamedTuple):
+    pattern: str
+    offset_us: int | None
+
+
+def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool]) -> Stamps:
+    """`day_first` is asked only if a stamp begins with its day or month."""
+    if isinstance(cells.dtype, pl.Datetime) or cells.dtype == pl.Date:
+        time_us = _filled(cells.dt.epoch("us"))
+        local = np.full(len(cells), getattr(cells.dtype, "time_zone", None) is None)
+    elif cells.dtype == pl.String and len(cells) > 64 and cells.head(64).n_unique() <= 32:
+        # A file sorted by time repeats each stamp for every asset.
+        runs = cells.rle().struct.unnest()
+        lengths = runs["len"].to_numpy()
+        time_us, local = _from_text(runs["value"], day_first)
+        time_us, local = np.repeat(time_us, lengths), np.repeat(local, lengths)
+    else:
+        time_us, local = _from_text(as_text(cells), day_first)
+    if len(time_us) and not _EARLIEST_US <= time_us.min() <= time_us.max() < _LATEST_US:
+        time_us = np.where((time_us >= _EARLIEST_US) & (time_us < _LATEST_US), time_us, UNREADABLE)
+    return Stamps(*to_utc(time_us, local, zone, UNREADABLE))
+
+
+def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source: str) -> bool:
+    """The order of day and month, from every stamp of a file; `setting` counts where they do not tell."""
+    proofs: dict[bool, str] = {}
+    example = ""
+    for cells in columns:
+        text = as_text(cells).unique(maintain_order=True)
+        parts = text.str.extract_groups(_DATE).struct.unnest()
+        first, second = (parts[group].cast(pl.Int32, strict=False) for group in ("1", "3"))
+        example = example or text.filter(first <= 31).first()  # type: ignore[assignment]
+        for verdict, day, month in ((True, first, second), (False, second, first)):
+            proof = text.filter(day.is_between(13, 31) & month.is_between(1, 12) & (first <= 31))
+            if len(proof):
+                proofs.setdefault(verdict, proof[0])
+    if len(proofs) == 1:
+        return next(iter(proofs))
+    if setting is not None:
+        return setting
+    cause = (
+        f"{quoted(proofs[True])} has the day first and {quoted(proofs[False])} the month"
+        if proofs
+        else f"nothing shows whether {quoted(example)} has the day or the month first"
+    )
+    raise InputError(f"{source}: {cause}. Set day_first = true or false under [scada].")
+
+
+def time_fault(stamps: Stamps, row: int, written: object, zone: str, latest: datetime) -> tuple[str, str] | None:
+    """The code and reason for rejecting a row because of its time."""
+    if stamps.skipped[row]:
+        return "nonexistent_time", (
+            f"{quoted(written)} does not exist in {zone}: the clocks skipped it. "
+            "Check `timezone` under [scada], or give the offset."
+        )
+    if stamps.time_us[row] == UNREADABLE:
+        cause = f"{quoted(written)} cannot be read as a time" if written else "The time is missing"
+        return "unreadable_time", f"{cause}. Write it like 2024-03-04T10:20:00Z."
+    if stamps.time_us[row] > to_microseconds(latest):
+        return "future_time", f"{quoted(written)} is more than a day in the future. Check the source's clock."
+    return None
+
+
+def _from_text(text: pl.Series, day_first: Callable[[], bool]) -> tuple[Integers, Flags]:
+    """The times, and which of them are local because they have no offset."""
+    first = _format_of(text[0] or "", day_first) if len(text) else None
+    time_us = _with_format(text, first) if first else np.full(len(text), UNREADABLE)
+    local = np.full(len(text), first is not None and first.offset_us is None)
+    rows = np.flatnonzero(time_us == UNREADABLE)
+    if not len(rows):
+        return time_us, local
+    cell = pl.col("text")
+    rest = pl.DataFrame({"row": rows, "text": text.gather(rows).str.strip_chars()})
+    epochs = rest.filter(cell.str.contains(r"^([0-9]{9,10}|[0-9]{12,13})(\.[0-9]+)?$"))
+    number = epochs["text"].cast(pl.Float64).to_numpy()
+    time_us[epochs["row"]] = np.round(number * np.where(number < 1e11, 1e6, 1e3))
+    local[rows] = False
+    shape = cell.str.replace_all(r"[0-9]", "0") + cell.str.extract(r":.*([+-][0-9:]+)$").fill_null("")
+    shapes = rest.filter(cell.str.contains("(?i)" + _STAMP.pattern)).with_columns(shape=shape)
+    for group in sorted(shapes.partition_by("shape"), key=len, reverse=True)[:_MOST_SHAPES]:
+        if found := _format_of(group["text"][0], day_first):
+            time_us[group["row"]] = _with_format(group["text"], found)
+            local[group["row"]] = found.offset_us is None
+    return time_us, local
+
+
+def _format_of(stamp: str, day_first: Callable[[], bool]) -> _Format | None:
+    match = _STAMP.match(stamp)
+    if not match:
+        return None
+    first, mark, _, last, gap, seconds, fraction, half_day, zone, sign, hours, minutes = match.groups()
+    if len(first) == 4:
+        fields = ["%Y", "%m", "%d"]
+    elif len(last) == 4 or (len(last) == 2 and mark != "-"):
+        # 16-06-01 stays unread, since its year may stand at either end.
+        fields = [*(("%d", "%m") if day_first() else ("%m", "%d")), "%Y" if len(last) == 4 else "%y"]
+    else:
+        return None
+    pattern = mark.join(fields)
+    if gap:
+        pattern += gap + ("%I:%M" if half_day else "%H:%M") + (":%S" if seconds else "")
+        pattern += ("%.f" if fraction else "") + (half_day[:-2] + "%p" if half_day else "")
+    if not zone:
+        return _Format(pattern, None)
+    offset_us = (int(hours or 0) * 60 + int(minutes or 0)) * 60_000_000
+    # With the offset as literal text, polars keeps to its quick parser.
+    return _Format(pattern + zone, -offset_us if sign == "-" else offset_us) if int(hours or 0) < 24 else None
+
+
+def _with_format(text: pl.Series, found: _Format) -> Integers:
+    parsed = text.str.to_datetime(found.pattern, time_unit="us", strict=False, cache=False)
+    time_us = _filled(parsed.to_physical())
+    # %Y also takes two digits, as a year of the first century.
+    return np.where(time_us >= _EARLIEST_US, time_us - (found.offset_us or 0), UNREADABLE)
+
+
+def _filled(microseconds: pl.Series) -> Integers:
+    return microseconds.fill_null(UNREADABLE).to_numpy()

@@ -1,0 +1,82 @@
+"""Replay: load all input, then step the clock through history. It contacts nobody.
+
+A decision reads only finished weeks and earlier events, so loading first leaks nothing, and the
+files may come in any order.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from processors.exceedances import Bitmaps, mark, tally
+from processors.planner import Outcome, Planner
+from processors.weeks import first_whole_week, from_microseconds, monday_of, slots_of, week_of
+from schemas.config import Config
+from schemas.errors import InputError
+from schemas.outputs import Receipt, Rejection
+from schemas.records import RecordBatch
+from schemas.wording import moment
+from stream.admission import admit_events
+from stream.readers.events import EventsRead
+
+
+class Replay:
+    """A planner whose whole state is in memory."""
+
+    def __init__(self, config: Config) -> None:
+        self.planner = Planner(config)
+        self.records = 0
+        self._config = config
+        self._bitmaps = Bitmaps()
+        self._span_us: list[int] = []
+
+    def add_records(self, batch: RecordBatch) -> None:
+        if not len(batch):
+            return
+        merged = self._bitmaps.merge(mark(batch, self._config))
+        self.planner.add_counts(merged.keys, tally(merged.bits, self._config))
+        self.records += len(batch)
+        ends = [*self._span_us, int(batch.time_us.min()), int(batch.time_us.max())]
+        self._span_us = [min(ends), max(ends)]
+
+    def add_events(self, read: EventsRead) -> Receipt:
+        return admit_events(read, self.planner.add_event)
+
+    def period(
+        self, start: datetime | None, until: datetime | None, rejections: Sequence[Rejection] = ()
+    ) -> tuple[datetime, datetime]:
+        """The first and the last instant to decide at, where the input stands in for those not given."""
+        events = [event for _, event in self.planner.ledger.log.in_force()]
+        ends = [event.time for event in events[-1:]] + ([self._end_of_records()] if self._span_us else [])
+        if not ends:
+            causes = [f"{each.source}, line {each.line}: {each.reason}" for each in rejections[:1]]
+            raise InputError(f"The input holds no usable record or event. {''.join(causes) or 'Check the files.'}")
+        if start and until and start > until:
+            raise InputError(f"--from {moment(start)} is after --until {moment(until)}. Swap them.")
+        if start and not until and start > max(ends):
+            raise InputError(f"The input ends on {moment(max(ends))}, before --from. Give --until as well.")
+        until = until or max(ends)
+        if start is None:
+            starts = [from_microseconds(time_us) for time_us in self._span_us]
+            starts += [event.time for event in events if event.type == "counted"]
+            start = min(starts[0] if starts else events[0].time, until)
+        return start, until
+
+    def decisions(self, start: datetime, until: datetime) -> Iterator[tuple[datetime, Outcome, bool]]:
+        """Each decision in turn, and whether it is one to report: a Monday's, or the last."""
+        ledger = self.planner.ledger
+        touched: dict[datetime, set[str]] = {}
+        for event in ledger.between(start, until):
+            touched.setdefault(event.time, set()).update(ledger.touched_by(event))
+        reported = {until, *map(monday_of, range(first_whole_week(start), week_of(until) + 1))}
+        for now in sorted({start, *reported, *touched}):
+            parts = None if now in reported or now == start else touched[now]
+            yield now, self.planner.decide(now, parts), now in reported
+
+    def _end_of_records(self) -> datetime:
+        """The last record's time, or the Monday after it if it fills its week's last slot."""
+        last_us = self._span_us[-1]
+        next_slot = int(slots_of(np.array([last_us]), self._config.scada)[0]) + 1
+        week, slot_in_week = divmod(next_slot, self._config.scada.slots_per_week)
+        return from_microseconds(last_us) if slot_in_week else max(monday_of(week), from_microseconds(last_us))

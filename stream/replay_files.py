@@ -1,0 +1,84 @@
+"""The data files of a replay."""
+
+from collections.abc import Iterable
+from itertools import repeat
+
+import msgspec
+
+from processors.exceedances import EXCEEDED, VALID
+from processors.forecast import UnitRisks
+from processors.planner import Outcome
+from processors.weekly_counts import WeeklyCounts
+from processors.weeks import monday_of
+from schemas.outputs import Note, Rejection
+from schemas.wording import iso
+from stream.output_folder import OutputFolder, text_cell
+
+_WORDS = ("false", "true")
+
+
+class ReplayFiles:
+    def __init__(self, folder: OutputFolder) -> None:
+        self.rejected = 0
+        self.first_rejections: list[Rejection] = []
+        self._folder = folder
+        self._rejected = folder.csv("rejected.csv", ["source", "line", "reason", "text", "code"])
+        self._risk = folder.csv("risk.csv", ["as_of", "part", "asset", "place", "age_weeks", "probability", "stale"])
+        self._forecasts = folder.text("forecasts.jsonl")
+        self._alerts = folder.text("alerts.jsonl")
+        self._encoder = msgspec.json.Encoder()
+
+    def add_rejections(self, rejections: Iterable[Rejection]) -> None:
+        for each in rejections:
+            self.rejected += 1
+            if len(self.first_rejections) < 20:
+                self.first_rejections.append(each)
+            self._rejected.write([(text_cell(each.source), each.line, each.reason, text_cell(each.text), each.code)])
+
+    def add_decision(self, outcome: Outcome, reported: bool) -> None:
+        self._alerts.write(self._encoder.encode_lines(outcome.alerts).decode())
+        if reported:
+            forecasts = [assessment.forecast for assessment in outcome.assessments]
+            self._forecasts.write(self._encoder.encode_lines(forecasts).decode())
+            for assessment in outcome.assessments:
+                if risks := assessment.own_risks:
+                    self._add_risks(risks)
+
+    def write_weekly(self, weekly: WeeklyCounts) -> None:
+        file = self._folder.csv("weekly.csv", ["asset", "week", "threshold", "valid", "exceeded", "coverage", "usable"])
+        thresholds = [text_cell(name) for name in weekly.config.thresholds]
+        slots = weekly.config.scada.slots_per_week
+        # Spelling each date and share once halves the time that a long history takes.
+        coverages = [repr(valid / slots) for valid in range(slots + 1)]
+        known = weekly.weeks
+        mondays = {week: str(monday_of(week).date()) for week in range(known[0], known[-1] + 1)} if known else {}
+        for asset in sorted(weekly.rows):
+            weeks, tallies = weekly.of_asset(asset)
+            valid = tallies[..., VALID].ravel().tolist()
+            file.write(
+                zip(
+                    repeat(text_cell(asset)),
+                    (mondays[week] for week in weeks for _ in thresholds),
+                    thresholds * len(weeks),
+                    valid,
+                    tallies[..., EXCEEDED].ravel().tolist(),
+                    map(coverages.__getitem__, valid),
+                    map(_WORDS.__getitem__, weekly.usable(tallies).ravel().tolist()),
+                )
+            )
+
+    def write_notes(self, notes: Iterable[Note]) -> None:
+        self._folder.csv("notes.csv", ["code", "text"]).write((note.code, text_cell(note.text)) for note in notes)
+
+    def _add_risks(self, risks: UnitRisks) -> None:
+        self._risk.write(
+            zip(
+                repeat(iso(risks.as_of)),
+                repeat(text_cell(risks.part)),
+                map(text_cell, risks.units.assets),
+                map(text_cell, risks.units.places),
+                risks.age_weeks.tolist(),
+                risks.probability.tolist(),
+                map(_WORDS.__getitem__, risks.condition.stale.tolist()),
+            )
+        )

@@ -1,0 +1,1 @@
+"""The service's state in SQL. Each module's functions work within the transaction handed to them."""

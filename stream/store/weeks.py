@@ -1,0 +1,111 @@
+"""The bitmaps and their counts, a row for each asset, week and threshold."""
+
+from collections.abc import Iterator, Sequence
+
+import msgspec
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, select
+
+from processors.exceedances import PLANES, AssetWeek, Marks, Tallies, tally
+from schemas.config import Config
+from schemas.errors import InputError
+from schemas.wording import listed
+from stream.store import tables
+from stream.store.database import in_portions, insert_missing, upsert
+
+_weeks = tables.weeks.c
+_ROWS_AT_ONCE = 50_000
+
+
+def register_thresholds(connection: Connection, config: Config) -> None:
+    """Refuse to go on where stored bitmaps were made under another definition."""
+    wanted = {name: _definition(name, config) for name in config.thresholds}
+    insert_missing(connection, tables.thresholds, [{"name": name, "definition": wanted[name]} for name in wanted])
+    stored = connection.execute(select(tables.thresholds))
+    if changed := [name for name, definition in stored if wanted.get(name, definition) != definition]:
+        raise InputError(
+            f"The stored counts of {listed(changed)} were made with another definition, interval or stamp, "
+            "and the two cannot be mixed. Undo the change, or give the threshold a new name and send the "
+            "records again."
+        )
+
+
+def _definition(name: str, config: Config) -> str:
+    """Leaves out what is unset, so that a setting added later does not look like a change."""
+    settings = msgspec.to_builtins(config.thresholds[name])
+    if settings["when"]:
+        settings["when"] = {key: value for key, value in settings["when"].items() if value is not None}
+    settings = {key: value for key, value in settings.items() if value is not None}
+    settings |= {"slots_per_week": config.scada.slots_per_week, "stamp": config.scada.stamp}
+    return msgspec.json.encode(settings, order="sorted").decode()
+
+
+def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[AssetWeek], Tallies]:
+    """OR the marks into the stored bitmaps, and return the counts of the weeks that changed."""
+    insert_missing(connection, tables.assets, [{"name": name} for name in sorted({key[0] for key in marks.keys})])
+    row_of = {key: row for row, key in enumerate(marks.keys)}
+    column_of = {name: column for column, name in enumerate(config.thresholds)}
+    before = np.zeros_like(marks.bits)
+    stored = np.zeros(marks.bits.shape[:2], np.bool_)
+    for condition in _matching(marks.keys):
+        query = select(_weeks.asset, _weeks.week, _weeks.threshold, _weeks.bits).where(condition)
+        for asset, week, threshold, bits in connection.execute(query):
+            if threshold in column_of:
+                at = row_of[asset, week], column_of[threshold]
+                before[at] = np.frombuffer(bits, np.uint8).reshape(PLANES, -1)
+                stored[at] = True
+    after = before | marks.bits
+    changed = ~stored | (after != before).any(axis=(2, 3))
+    tallies = tally(after, config)
+    names = list(config.thresholds)
+    rows = [
+        {
+            "asset": marks.keys[row][0],
+            "week": marks.keys[row][1],
+            "threshold": names[column],
+            **dict(zip(("valid", "exceeded", "running"), tallies[row, column].tolist(), strict=True)),
+            "bits": after[row, column].tobytes(),
+        }
+        for row, column in np.argwhere(changed).tolist()
+    ]
+    upsert(connection, tables.weeks, rows, ("asset", "week", "threshold"))
+    changed_rows = np.flatnonzero(changed.any(axis=1))
+    return [marks.keys[row] for row in changed_rows.tolist()], tallies[changed_rows]
+
+
+def _matching(keys: Sequence[AssetWeek]) -> Iterator[ColumnElement[bool]]:
+    """Few conditions that together match exactly the keys: by week for a feed, by asset for history."""
+    by_week: dict[int, list[str]] = {}
+    by_asset: dict[str, list[int]] = {}
+    for asset, week in keys:
+        by_week.setdefault(week, []).append(asset)
+        by_asset.setdefault(asset, []).append(week)
+    if len(by_week) <= len(by_asset):
+        for week, assets in by_week.items():
+            yield from ((_weeks.week == week) & _weeks.asset.in_(some) for some in in_portions(assets))
+    else:
+        for asset, weeks in by_asset.items():
+            yield from ((_weeks.asset == asset) & _weeks.week.in_(some) for some in in_portions(weeks))
+
+
+def load(
+    connection: Connection, config: Config, assets: Sequence[str] | None = None
+) -> Iterator[tuple[list[AssetWeek], Tallies]]:
+    """The stored counts, in portions. A key may come twice, each time with some of its thresholds."""
+    column_of = {name: column for column, name in enumerate(config.thresholds)}
+    query = select(_weeks.asset, _weeks.week, _weeks.threshold, _weeks.valid, _weeks.exceeded, _weeks.running)
+    query = query.where(_weeks.threshold.in_(column_of))
+    if assets is not None:
+        query = query.where(_weeks.asset.in_(assets))
+    for rows in connection.execute(query, execution_options={"yield_per": _ROWS_AT_ONCE}).partitions():
+        names, weeks, thresholds, *planes = zip(*rows, strict=True)
+        row_of: dict[AssetWeek, int] = {}
+        at_row = [row_of.setdefault(key, len(row_of)) for key in zip(names, weeks, strict=True)]
+        tallies = np.zeros((len(row_of), len(column_of), PLANES), np.int16)
+        tallies[at_row, [column_of[name] for name in thresholds]] = np.array(planes).T
+        yield list(row_of), tallies
+
+
+def assets_from(connection: Connection, first: str, most: int) -> list[str]:
+    name = tables.assets.c.name
+    return list(connection.scalars(select(name).where(name >= first).order_by(name).limit(most)))
