@@ -1,5 +1,6 @@
 """A full replay, report included, against scripts that only count. Needs 3.5 GB of temporary space."""
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
@@ -57,6 +58,9 @@ def ten_times(folder: Path, verdicts: Verdicts) -> None:
 
 def main() -> None:
     verdicts = Verdicts()
+    # An installed package has its bytecode, as the peers' libraries do here.
+    for package in ("schemas", "processors", "stream", "sparecast"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for by_turbine in (True, False):

@@ -57,7 +57,7 @@ def expected(demand: Floats) -> float:
 
 def _add(left: Floats, right: Floats) -> Floats:
     if len(left) + len(right) <= _SHORT:
-        return np.convolve(left, right)
+        return np.correlate(left, right[::-1], "full")  # np.convolve without its checks
     possible = np.flatnonzero(right)
     if len(possible) * 16 > len(right):
         total = np.convolve(left, right)

@@ -41,16 +41,20 @@ def mark(batch: RecordBatch, config: Config) -> Marks:
     if not len(batch):
         return Marks([], np.zeros((0, len(config.thresholds), PLANES, width), np.uint8))
     slots = slots_of(batch.time_us, config.scada)
-    weeks = slots // config.scada.slots_per_week
-    keys, row = _asset_weeks(batch, weeks)
-    position = row * (width * 8) + (slots - weeks * config.scada.slots_per_week)
-    bits = np.zeros((len(keys), len(config.thresholds), PLANES, width), np.uint8)
+    pairs, position = _grid(batch, slots, config.scada.slots_per_week)
+
+    def packed(positions: Integers) -> Bits:
+        flat = np.zeros(len(pairs) * config.scada.slots_per_week, np.bool_)
+        flat[positions] = True
+        return np.packbits(flat.reshape(len(pairs), -1), axis=1)
+
+    sent = packed(position)
+    rows = np.flatnonzero(sent.any(axis=1))
+    bits = np.zeros((len(rows), len(config.thresholds), PLANES, width), np.uint8)
     for column, threshold in enumerate(config.thresholds.values()):
         for plane, holds in _judge(batch, threshold):
-            flat = np.zeros(len(keys) * width * 8, np.bool_)
-            flat[position[holds]] = True
-            bits[:, column, plane] = np.packbits(flat).reshape(-1, width)
-    return Marks(keys, bits)
+            bits[:, column, plane] = (sent if holds.all() else packed(position[holds]))[rows]
+    return Marks([(batch.assets[asset], week) for asset, week in pairs[rows].tolist()], bits)
 
 
 def tally(bits: Bits, config: Config) -> Tallies:
@@ -79,18 +83,20 @@ class Bitmaps:
         return Marks(marks.keys, merged)
 
 
-def _asset_weeks(batch: RecordBatch, weeks: Integers) -> tuple[list[AssetWeek], Integers]:
-    """The distinct pairs of asset and week, and each record's place among them."""
-    first = int(weeks.min())
-    span = int(weeks.max()) - first + 1
-    pair = batch.asset_index * span + (weeks - first)
-    if len(batch.assets) * span <= 4 * len(batch):
-        # The usual batch is dense, and counting beats sorting.
-        present = np.bincount(pair) > 0
-        distinct, row = np.flatnonzero(present), (np.cumsum(present) - 1)[pair]
+def _grid(batch: RecordBatch, slots: Integers, slots_per_week: int) -> tuple[Integers, Integers]:
+    """Pairs of asset and week that take in every record, and each record's place among their slots."""
+    first = int(slots.min()) // slots_per_week
+    span = int(slots.max()) // slots_per_week - first + 1
+    position = batch.asset_index * (span * slots_per_week)
+    position += slots
+    position -= first * slots_per_week
+    if len(batch.assets) * span * slots_per_week <= 8 * len(batch):
+        # The usual batch is dense, so every pair can have its row without any sorting.
+        pairs = np.arange(len(batch.assets) * span)
     else:
-        distinct, row = np.unique(pair, return_inverse=True)
-    return [(batch.assets[code // span], first + code % span) for code in distinct.tolist()], row
+        pairs, row = np.unique(position // slots_per_week, return_inverse=True)
+        position = row * slots_per_week + position % slots_per_week
+    return np.column_stack([pairs // span, first + pairs % span]), position
 
 
 def _judge(batch: RecordBatch, threshold: Threshold) -> Iterator[tuple[int, Flags]]:

@@ -52,9 +52,8 @@ class WeeklyCounts:
         changed = []
         for week, (rows, indexes) in by_week.items():
             table = self.in_week(week)
-            before, after = table[rows], tallies[indexes]
-            if (after > before).any():
-                table[rows] = np.maximum(before, after)
+            if (tallies[indexes] > table[rows]).any():
+                np.maximum.at(table, rows, tallies[indexes])
                 changed.append(week)
         return min(changed, default=None)
 

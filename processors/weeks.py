@@ -39,4 +39,6 @@ def slots_of(time_us: Integers, scada: Scada) -> Integers:
     shift_us = interval_us // 20 - to_microseconds(_FIRST_MONDAY)
     if scada.stamp == "end":
         shift_us -= interval_us
-    return (time_us + shift_us) // interval_us
+    slots = time_us + shift_us
+    slots //= interval_us
+    return slots

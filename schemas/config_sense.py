@@ -87,7 +87,7 @@ def _spans(key: Key, part: Part) -> Iterator[Mistake]:
             yield Mistake((*key, name), f"Is over {_LONGEST_WAIT.words}. Check the unit.")
     if not part.horizon_weeks:
         yield Mistake((*key, "lead_time"), "With `review` it leaves no time to plan for. Raise either.")
-    elif part.life and part.life.scale.weeks * _MOST_LIVES_PER_HORIZON < part.horizon_weeks:
+    elif part.life and part.life.scale.weeks * _MOST_LIVES_PER_HORIZON < part.horizon_weeks <= _LONGEST_WAIT.weeks * 2:
         yield Mistake(
             (*key, "life", "scale"),
             f"Is under 1/{_MOST_LIVES_PER_HORIZON} of the lead time plus review. Check the unit.",

@@ -1,120 +1,106 @@
 """The command line. Each command imports its work only when run, so that all start quickly."""
 
+import atexit
+import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from schemas.errors import InputError, SparecastError
 from schemas.wording import printable, quoted
 from sparecast import __version__
 
-app = typer.Typer(
-    help="Tells the planner of a wind fleet which spare parts to order, how many and why.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-_PATHS = "A file, folder or glob; may be repeated."
-ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The configuration, in TOML.")]
-Scada = Annotated[list[str] | None, typer.Option(metavar="PATH", help=f"SCADA records. {_PATHS}")]
-Events = Annotated[list[str] | None, typer.Option(metavar="PATH", help=f"Part and stock events. {_PATHS}")]
-Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="N", help="The port; 0 takes any free one.")]
+_Command = Callable[..., None]
+_PATH = click.Path(path_type=Path, readable=False)
+_PORT = click.IntRange(0, 65_535)
+_config = click.argument("config", type=_PATH)
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"sparecast {__version__}")
-        raise typer.Exit
+def _input(command: _Command) -> _Command:
+    for flag, what in (("--events", "Part and stock events"), ("--scada", "SCADA records")):
+        advice = f"{what}: a file, folder or glob. May be repeated."
+        command = click.option(flag, multiple=True, metavar="PATH", help=advice)(command)
+    return command
 
 
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
-) -> None:
-    pass
+def _date(*names: str, help: str) -> Callable[[_Command], _Command]:
+    return click.option(*names, metavar="DATE", help=help, callback=lambda _, __, text: _instant(text, names[0]))
 
 
-@app.command()
-def demo(
-    once: Annotated[bool, typer.Option("--once", help="Print the alerts and exit.")] = False,
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65_535, metavar="N", help="Default: 8000, or else any free port.")
-    ] = None,
-) -> None:
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, message="sparecast %(version)s")
+def commands() -> None:
+    """Tells the planner of a wind fleet which spare parts to order, how many and why."""
+
+
+@commands.command()
+@click.option("--once", is_flag=True, help="Print the alerts and exit.")
+@click.option("--port", type=_PORT, metavar="N", help="Default: 8000, or else any free port.")
+def demo(**options: Any) -> None:
     """Stream a simulated fleet into the service and watch an alert appear."""
     from sparecast.commands.demo import run
 
-    run(once, port)
+    run(**options)
 
 
-@app.command()
-def check(config: ConfigFile) -> None:
+@commands.command()
+@_config
+def check(config: Path) -> None:
     """Explain a configuration in plain words, or name its mistakes."""
     from sparecast.commands.check import run
 
     run(config)
 
 
-@app.command()
-def replay(
-    config: ConfigFile,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
-    scada: Scada = None,
-    events: Events = None,
-    start: Annotated[
-        str | None,
-        typer.Option("--from", metavar="DATE", help="The first decision. Default: the first record."),
-    ] = None,
-    until: Annotated[
-        str | None, typer.Option(metavar="DATE", help="The last decision. Default: the end of the input.")
-    ] = None,
-) -> None:
+@commands.command()
+@_config
+@_input
+@_date("--from", "start", help="The first decision. Default: the first record.")
+@_date("--until", help="The last decision. Default: the end of the input.")
+@click.option("--out", type=_PATH, required=True, metavar="DIR", help="The folder for the results.")
+def replay(config: Path, **options: Any) -> None:
     """Run files through the planner, and write forecasts, alerts and a report."""
     from sparecast.commands.replay import run
 
-    _need_input(scada, events)
-    run(config, scada or [], events or [], _instant(start, "--from"), _instant(until, "--until"), out)
+    _need_input(options)
+    run(config, **options)
 
 
-@app.command()
-def serve(
-    config: ConfigFile,
-    state: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the database.")] = Path("sparecast-state"),
-    host: Annotated[str, typer.Option(metavar="H", help="Any but loopback needs SPARECAST_TOKEN.")] = "127.0.0.1",
-    port: Port = 8000,
-    now: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Stop the clock here, to try the service on history.")
-    ] = None,
-) -> None:
+@commands.command()
+@_config
+@click.option(
+    "--state", type=_PATH, default="sparecast-state", show_default=True, metavar="DIR", help="For the database."
+)
+@click.option("--host", default="127.0.0.1", show_default=True, metavar="H", help="Any other needs SPARECAST_TOKEN.")
+@click.option("--port", type=_PORT, default=8000, show_default=True, metavar="N", help="0 takes any free port.")
+@_date("--now", help="Stop the clock here, to try the service on history.")
+def serve(config: Path, **options: Any) -> None:
     """Take records and events over HTTP, and decide by the clock."""
     from sparecast.commands.serve import run
 
-    run(config, state, host, port, _instant(now, "--now"))
+    run(config, **options)
 
 
-@app.command()
-def send(
-    config: ConfigFile,
-    url: Annotated[str, typer.Option(metavar="URL", help="The service, such as http://127.0.0.1:8000.")],
-    scada: Scada = None,
-    events: Events = None,
-) -> None:
+@commands.command()
+@_config
+@_input
+@click.option("--url", required=True, metavar="URL", help="The service, such as http://127.0.0.1:8000.")
+def send(config: Path, **options: Any) -> None:
     """Send files to a running service. Sending them again is harmless."""
     from sparecast.commands.send import run
 
-    _need_input(scada, events)
-    run(config, scada or [], events or [], url)
+    _need_input(options)
+    run(config, **options)
 
 
-def _need_input(scada: list[str] | None, events: list[str] | None) -> None:
-    if not (scada or events):
+def _need_input(options: dict[str, Any]) -> None:
+    if not (options["scada"] or options["events"]):
         raise InputError("There is nothing to read. Give --scada PATH, --events PATH or both.")
 
 
@@ -142,13 +128,21 @@ def _with_repeated_flags(arguments: list[str]) -> list[str]:
     return spelt
 
 
-def main() -> None:
-    # Our matrices are small, and idle BLAS threads would spin on the cores that read the files.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+def run_command(arguments: list[str]) -> None:
+    """Always ends in `SystemExit`: 0 on success, 2 for unusable input or configuration, 1 otherwise."""
     try:
-        app(_with_repeated_flags(sys.argv[1:]), prog_name="sparecast")
+        commands(_with_repeated_flags(arguments), prog_name="sparecast")
     except SparecastError as error:
         print(printable(str(error)), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def main() -> None:
+    # Our matrices are small, and idle BLAS threads would spin on the cores that read the files.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At its usual threshold the collector searches the freshly imported libraries over and over.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    run_command(sys.argv[1:])

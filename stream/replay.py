@@ -9,7 +9,7 @@ from datetime import datetime
 
 import numpy as np
 
-from processors.exceedances import Bitmaps, mark, tally
+from processors.exceedances import AssetWeek, Bitmaps, Tallies, mark, tally
 from processors.planner import Outcome, Planner
 from processors.weeks import first_whole_week, from_microseconds, monday_of, slots_of, week_of
 from schemas.config import Config
@@ -25,17 +25,27 @@ class Replay:
     """A planner whose whole state is in memory."""
 
     def __init__(self, config: Config) -> None:
-        self.planner = Planner(config)
         self.records = 0
         self._config = config
         self._bitmaps = Bitmaps()
         self._span_us: list[int] = []
+        self._planner = Planner(config)
+        self._unseen: list[tuple[list[AssetWeek], Tallies]] = []
+
+    @property
+    def planner(self) -> Planner:
+        """Counts reach it only when it is asked for, since one large update is quicker than many."""
+        if self._unseen:
+            keys = [key for some, _ in self._unseen for key in some]
+            self._planner.add_counts(keys, np.concatenate([tallies for _, tallies in self._unseen]))
+            self._unseen.clear()
+        return self._planner
 
     def add_records(self, batch: RecordBatch) -> None:
         if not len(batch):
             return
         merged = self._bitmaps.merge(mark(batch, self._config))
-        self.planner.add_counts(merged.keys, tally(merged.bits, self._config))
+        self._unseen.append((merged.keys, tally(merged.bits, self._config)))
         self.records += len(batch)
         ends = [*self._span_us, int(batch.time_us.min()), int(batch.time_us.max())]
         self._span_us = [min(ends), max(ends)]

@@ -1,5 +1,6 @@
 """`replay`: files in; a table, data files and a report out."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from stream.replay_files import ReplayFiles
 
 
 def run(
-    path: Path, scada: list[str], events: list[str], start: datetime | None, until: datetime | None, out: Path
+    path: Path, scada: Sequence[str], events: Sequence[str], start: datetime | None, until: datetime | None, out: Path
 ) -> None:
     config = load_config(path)
     latest = latest_allowed()

@@ -4,7 +4,7 @@ Records go first and events last, so that a first load meets its stock count wit
 already in place, and raises no alert on half of it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -39,7 +39,7 @@ class _Tally:
         return accepted
 
 
-def run(path: Path, scada: list[str], events: list[str], url: str) -> None:
+def run(path: Path, scada: Sequence[str], events: Sequence[str], url: str) -> None:
     config = load_config(path)
     latest = latest_allowed()
     records = ScadaFiles(scada, config)

@@ -81,7 +81,7 @@ def heat_maps(weekly: WeeklyCounts, now: datetime) -> list[HeatMap]:
 
 
 def _strokes(shades: NDArray[np.intp]) -> list[tuple[str, str]]:
-    """A stroke for each run of equal weeks. Unusable weeks get none, so the hatching shows."""
+    """A stroke for each run of equal weeks. Unusable weeks get none, so the dotted ground shows."""
     rows, starts = np.nonzero(np.diff(shades, prepend=-2))
     lengths = np.diff(rows * shades.shape[1] + starts, append=shades.size)
     strokes: dict[int, list[str]] = {}

@@ -26,6 +26,9 @@ _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 2**17
 _MOST_LINES_ABOVE_HEADER = 50
 _MOST_COLUMNS = 20_000
+# Reading on to the last cell, past at most this many others, is cheaper than counting each line's cells.
+_NEAR = 8
+_LAST_CELL = "last cell"
 
 
 class DelimitedTable:
@@ -47,7 +50,7 @@ class DelimitedTable:
         with self._open() as raw:
             for block in blocks(raw, self.source):
                 above = self._header_lines + 1 - block.first_line
-                if above < len(block.ends):
+                if above < block.lines:
                     yield partial(self._rows, block.after(above) if above > 0 else block, wanted)
 
     def _find_header(self, lines: list[str], known: Callable[[list[str]], int]) -> tuple[int, str, list[str]]:
@@ -74,47 +77,56 @@ class DelimitedTable:
         return len(self.columns)
 
     def _rows(self, block: Block, wanted: Wanted) -> Rows:
-        widths = block.cells_per_line(self._separator)
         rows = None
-        if widths is not None and not wanted.pad_short_rows:
+        if not wanted.pad_short_rows:
             # polars refuses stray quotes and other encodings, which the slow way takes line by line.
             with suppress(pl.exceptions.PolarsError):
-                rows = self._rows_at_once(block, widths == self._width, wanted)
+                rows = self._rows_at_once(block, wanted)
         if rows is None:
             rows = self._rows_one_by_one(block, wanted)
         return rows._replace(progress=min(block.bytes_read / max(self._size, 1), 1.0))
 
-    def _rows_at_once(self, block: Block, sound: np.ndarray, wanted: Wanted) -> Rows | None:
-        data, kept, rejections = block.data, None, []
-        if not sound.all():
-            kept = np.flatnonzero(sound)
+    def _rows_at_once(self, block: Block, wanted: Wanted) -> Rows | None:
+        cells, last = None, self._width - 1
+        if last - max(wanted.columns.values()) <= _NEAR and block.averages(self._width, self._separator):
+            # If no line lacks its last cell then none is short, and with that total none is long.
+            cells = self._parse(block.data, wanted, also=last)
+            if len(cells) == block.lines and not cells[_LAST_CELL].has_nulls():
+                return Rows(cells, partial(_origin, block))
+        if (widths := block.cells_per_line(self._separator)) is None:
+            return None
+        sound = widths == self._width
+        kept, rejections, data = np.flatnonzero(sound), [], block.data
+        if len(kept) < block.lines:
+            cells = None
             data = np.frombuffer(data, np.uint8)[np.repeat(sound, np.diff(block.ends, prepend=-1))].tobytes()
             for index in np.flatnonzero(~sound).tolist():
                 origin = _origin(block, index)
                 rejections += self._misshapen(origin, _split(origin.text, self._separator))
-        numbers = wanted.numbers if self.decimal_mark != "," else ()
-        try:
-            cells = self._parse(data, wanted._replace(numbers=numbers))
-        except pl.exceptions.ComputeError:
-            cells = self._parse(data, wanted._replace(numbers=()))
-        if len(cells) != np.count_nonzero(sound):
-            return None
-        return Rows(cells, lambda row: _origin(block, row if kept is None else int(kept[row])), rejections)
+        if cells is None:
+            cells = self._parse(data, wanted)
+        return Rows(cells, lambda row: _origin(block, int(kept[row])), rejections) if len(cells) == len(kept) else None
 
-    def _parse(self, data: bytes, wanted: Wanted) -> pl.DataFrame:
+    def _parse(self, data: bytes, wanted: Wanted, also: int | None = None) -> pl.DataFrame:
+        columns = dict(wanted.columns) | ({} if also is None else {_LAST_CELL: also})
         texts = {position for name, position in wanted.columns.items() if name not in wanted.numbers}
-        numbers = {wanted.columns[name] for name in wanted.numbers} - texts
+        numbers = set() if self.decimal_mark == "," else {wanted.columns[name] for name in wanted.numbers} - texts
         # polars takes data that begins like a compressed file for one.
         shield = data.startswith((b"x", b"(", b"\x1f"))
-        cells = pl.read_csv(
-            b"\n" + data if shield else data,
-            skip_lines=int(shield),
-            has_header=False,
-            separator=self._separator,
-            schema={str(at): pl.Float64 if at in numbers else pl.String for at in range(self._width)},
-            columns=sorted(texts | numbers),
-        )
-        return pl.DataFrame({name: cells[str(position)] for name, position in wanted.columns.items()})
+        try:
+            cells = pl.read_csv(
+                b"\n" + data if shield else data,
+                skip_lines=int(shield),
+                has_header=False,
+                separator=self._separator,
+                schema={str(at): pl.Float64 if at in numbers else pl.String for at in range(self._width)},
+                columns=sorted(set(columns.values())),
+            )
+        except pl.exceptions.ComputeError:
+            if not numbers:
+                raise
+            return self._parse(data, wanted._replace(numbers=()), also)
+        return pl.DataFrame({name: cells[str(position)] for name, position in columns.items()})
 
     def _rows_one_by_one(self, block: Block, wanted: Wanted) -> Rows:
         lines, guessed_at = _decoded_lines(block)

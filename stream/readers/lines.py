@@ -3,8 +3,10 @@
 import io
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from gzip import GzipFile
-from typing import IO, NamedTuple
+from typing import IO
 
 import numpy as np
 
@@ -12,27 +14,37 @@ from schemas.errors import InputError
 from schemas.records import Flags, Integers
 from stream.decoding import wide_encoding
 
-BLOCK_BYTES = 4 * 2**20
+BLOCK_BYTES = 16 * 2**20
 LONGEST_LINE = 2**20
 MOST_LINES_IN_A_CELL = 100
+_PIECE_BYTES = LONGEST_LINE // 4
 _NEWLINE, _QUOTE = b'\n"'
 
 
-class Block(NamedTuple):
+@dataclass(frozen=True)
+class Block:
     data: bytes
     """In UTF-8 or a code page, and ending in a newline."""
     first_line: int
-    ends: Integers
-    """The offset of each newline."""
+    lines: int
     bytes_read: int
+
+    @cached_property
+    def ends(self) -> Integers:
+        """The offset of each newline."""
+        return np.flatnonzero(np.frombuffer(self.data, np.uint8) == _NEWLINE)
 
     def line(self, index: int) -> bytes:
         start = self.ends[index - 1] + 1 if index else 0
         return self.data[start : self.ends[index]].rstrip(b"\r")
 
     def after(self, lines: int) -> "Block":
-        start = int(self.ends[lines - 1]) + 1
-        return Block(self.data[start:], self.first_line + lines, self.ends[lines:] - start, self.bytes_read)
+        data = self.data.split(b"\n", lines)[-1]
+        return Block(data, self.first_line + lines, self.lines - lines, self.bytes_read)
+
+    def averages(self, cells: int, separator: str) -> bool:
+        """Whether it has no quotes, and as many separators as if each line had so many cells."""
+        return _QUOTE not in self.data and sum(_counts(self.data, ord(separator))) == (cells - 1) * self.lines
 
     def cells_per_line(self, separator: str) -> Integers | None:
         """None where a line leaves a quote open, so that lines and rows may differ."""
@@ -50,17 +62,23 @@ def blocks(raw: IO[bytes], source: str, size: int | None = None) -> Iterator[Blo
     first_line = 1
     try:
         for data in _whole_lines(raw, size or BLOCK_BYTES):
-            ends = np.flatnonzero(np.frombuffer(data, np.uint8) == _NEWLINE)
-            too_long = np.flatnonzero(np.diff(ends, prepend=0) > LONGEST_LINE)
-            if len(too_long):
+            newlines = _counts(data, _NEWLINE)
+            block = Block(data, first_line, sum(newlines), raw.tell())
+            if not all(newlines) and len(too_long := np.flatnonzero(np.diff(block.ends, prepend=0) > LONGEST_LINE)):
                 raise InputError(
                     f"{source}, line {first_line + too_long[0]}: the line is over 1 MiB. "
                     "Check that this is a CSV file with a row per line."
                 )
-            yield Block(data, first_line, ends, raw.tell())
-            first_line += len(ends)
+            yield block
+            first_line += block.lines
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{source} cannot be read past line {first_line}: {error}. Export it again.") from None
+
+
+def _counts(data: bytes, byte: int) -> list[int]:
+    """How often the byte occurs in each piece of the data. Pieces fit the processor's cache."""
+    codes = np.frombuffer(data, np.uint8)
+    return [int(np.count_nonzero(codes[at : at + _PIECE_BYTES] == byte)) for at in range(0, len(codes), _PIECE_BYTES)]
 
 
 def _whole_lines(raw: IO[bytes], size: int) -> Iterator[bytes]:
@@ -74,11 +92,21 @@ def _whole_lines(raw: IO[bytes], size: int) -> Iterator[bytes]:
         encoding = "latin-1"  # keeps every byte, and lets the wrapper turn lone CRs into newlines
     if encoding:
         stream = io.BufferedReader(_Recoded(stream, encoding))
-    while data := stream.read(size):
-        data += stream.readline(LONGEST_LINE + 1)
-        if _QUOTE in data and np.count_nonzero(np.frombuffer(data, np.uint8) == _QUOTE) % 2:
+    while data := _read_to_line_end(stream, size, can_look_ahead=stream is raw):
+        if _QUOTE in data and sum(_counts(data, _QUOTE)) % 2:
             data += _rest_of_cell(stream)
         yield data if data.endswith(b"\n") else data + b"\n"
+
+
+def _read_to_line_end(stream: IO[bytes], size: int, can_look_ahead: bool) -> bytes:
+    if not can_look_ahead:
+        return stream.read(size) + stream.readline(LONGEST_LINE + 1)
+    # Finding the end first saves copying the whole block.
+    start = stream.tell()
+    stream.seek(start + size)
+    size += len(stream.readline(LONGEST_LINE + 1))
+    stream.seek(start)
+    return stream.read(size)
 
 
 def _rest_of_cell(stream: IO[bytes]) -> bytes:

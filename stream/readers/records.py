@@ -27,7 +27,8 @@ from stream.readers.times import Stamps, read_times, settle_day_first, time_faul
 
 # An earlier stamp is a logger's clock that was reset, and would start a replay decades too soon.
 _EARLIEST_US = to_microseconds(datetime(1980, 1, 1, tzinfo=UTC))
-_THREADS = min(os.cpu_count() or 1, 4)
+# One more than the cores, since each waits for polars now and then.
+_THREADS = min((os.cpu_count() or 1) + 1, 4)
 
 
 class RecordsRead(NamedTuple):
@@ -68,10 +69,10 @@ def read_table(table: Table, layout: Layout, config: Config, latest: datetime) -
 
 def read_rows(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterator[RecordsRead]:
     repeated = RepeatedHours(reading.source, reading.config.scada.timezone)
-    for rows, read, stamps, held in _ahead(chunks, reading):
+    for rows, read, stamps, sound in _ahead(chunks, reading):
         if reading.config.scada.timezone != "UTC":
-            repeated.hold(read.batch, stamps, held, rows)
-        yield read._replace(batch=_only(read.batch, held & (stamps.repeated_us == 0)))
+            sound = repeated.hold(read.batch, stamps, sound, rows)
+        yield read._replace(batch=_only(read.batch, sound))
     if settled := repeated.settle():
         yield RecordsRead(*settled)
 
@@ -104,8 +105,8 @@ def _convert(chunk: Callable[[], Rows], reading: Reading) -> _Converted:
     if faults:
         sound &= ~np.isin(asset_index, list(faults))
     rejections = list(rows.rejections)
-    bad = np.flatnonzero(~sound)
-    if len(bad):
+    if not sound.all():
+        bad = np.flatnonzero(~sound)
         for row, written in zip(bad.tolist(), as_text(times.gather(bad)), strict=True):
             origin = rows.origin(row)
             if origin.text.strip(' \t,;|"') and not (origin.text.startswith("#") and not written):

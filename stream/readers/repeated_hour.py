@@ -26,8 +26,9 @@ class RepeatedHours:
         self._hours: dict[tuple[str, int], list[_Held]] = {}
         self._net_steps_forward = 0
 
-    def hold(self, batch: RecordBatch, stamps: Stamps, sound: Flags, rows: Rows) -> None:
-        plain = sound & (stamps.repeated_us == 0)
+    def hold(self, batch: RecordBatch, stamps: Stamps, sound: Flags, rows: Rows) -> Flags:
+        """Keep the sound records of a repeated hour, and return which the other sound ones are."""
+        plain: Flags = sound & (stamps.repeated_us == 0)
         self._net_steps_forward += int(np.sign(np.diff(batch.time_us[plain])).sum())
         for row in np.flatnonzero(sound & ~plain).tolist():
             held = _Held(
@@ -38,6 +39,7 @@ class RepeatedHours:
                 rows.origin(row),
             )
             self._hours.setdefault((held.asset, from_microseconds(held.first_us).year), []).append(held)
+        return plain
 
     def settle(self) -> tuple[RecordBatch, list[Rejection]] | None:
         if not self._hours:

@@ -152,6 +152,8 @@ def _format_of(stamp: str, day_first: Callable[[], bool]) -> _Format | None:
 def _with_format(text: pl.Series, found: _Format) -> Integers:
     parsed = text.str.to_datetime(found.pattern, time_unit="us", strict=False, cache=False)
     time_us = _filled(parsed.to_physical())
+    if not found.offset_us and time_us.min() >= _EARLIEST_US:
+        return time_us
     # %Y also takes two digits, as a year of the first century.
     return np.where(time_us >= _EARLIEST_US, time_us - (found.offset_us or 0), UNREADABLE)
 

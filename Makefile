@@ -1,0 +1,37 @@
+# Each target sets up what it needs in .venv. None needs root.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint test-services benchmarks
+
+demo: .venv/installed
+	$(BIN)/sparecast demo
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-services: .venv/installed-dev
+	$(BIN)/python -m pytest -m services
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python -m benchmarks.forecast
+	$(BIN)/python -m benchmarks.replay
+
+# Debian's Python comes without the module that puts pip into a new environment.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Sparecast needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install --quiet pip; }
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed

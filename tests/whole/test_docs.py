@@ -1,0 +1,60 @@
+"""The examples in the README and the docs run, and print what they say."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from stream.config_file import parse_config
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def without_dates(text):
+    return re.sub(r"\d{4}-\d\d-\d\d", "DATE", text)
+
+
+def test_the_demo_prints_what_the_readme_shows(work):
+    result = work.run("demo", "--once")
+    assert result.code == 0
+    assert without_dates(result.out) == without_dates(blocks("README.md", "text")[0])
+
+
+def test_the_edp_example_prints_what_its_page_shows(work, public_data, monkeypatch):
+    shutil.copytree(ROOT / "examples", work.folder / "examples")
+    shutil.copytree(public_data / "edp", work.folder / "edp")
+    monkeypatch.chdir(work.folder)
+    result = work.run(*shlex.split(blocks("docs/edp-example.md", "sh")[0].replace("\\\n", " "))[1:])
+    assert result.out == blocks("docs/edp-example.md", "text")[0]
+    alerts = work.rows("alerts.jsonl")
+    assert [(each["time"], each["status"], each["quantity"]) for each in alerts[:2]] == [
+        ("2016-06-13T00:00:00Z", "opened", 1),
+        ("2016-08-01T00:00:00Z", "updated", 2),
+    ]
+    assert "the installation dates" in alerts[0]["assumed"]
+
+
+def test_the_python_example_prints_what_its_page_shows(work, monkeypatch, capsys):
+    work.write("fleet.toml", blocks("README.md", "toml")[0])
+    monkeypatch.chdir(work.folder)
+    exec(blocks("docs/python.md", "python")[0], {})
+    assert capsys.readouterr().out == blocks("docs/python.md", "text")[0]
+
+
+def test_every_configuration_shown_is_sound():
+    shown = [text for page in PAGES for text in blocks(page, "toml")]
+    assert len(shown) >= 2
+    for text in shown:
+        parse_config(text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
