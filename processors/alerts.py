@@ -18,6 +18,7 @@ are told again only when the quantity passes the most that they were told.
 from collections.abc import Callable
 from datetime import datetime
 from hashlib import sha256
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -38,6 +39,8 @@ class AlertState(Struct, frozen=True, kw_only=True):
     most_told: int
     position: int | None
     covered_since: datetime | None = None
+    refreshed: Alert | None = None
+    """The emitted alert with the figures of a later decision, which asked for the same quantity."""
 
     @property
     def is_open(self) -> bool:
@@ -47,7 +50,7 @@ class AlertState(Struct, frozen=True, kw_only=True):
     def latest(self) -> Alert:
         """The alert as it stands. A covered one asks for nothing, so that nobody orders on it."""
         if self.covered_since is None:
-            return self.emitted
+            return self.refreshed or self.emitted
         code = "target_fell"
         return replace(
             self.emitted,
@@ -86,7 +89,7 @@ def next_state(
 def resolve(state: AlertState, now: datetime, code: str, forecast: Forecast | None = None) -> AlertState:
     earlier = state.emitted
     resolved = Alert(
-        id=f"{earlier.alert}-{state.revision + 1}",
+        id=change_id(earlier.alert, state.revision + 1, now),
         alert=earlier.alert,
         kind=earlier.kind,
         status="resolved",
@@ -99,27 +102,36 @@ def resolve(state: AlertState, now: datetime, code: str, forecast: Forecast | No
         target=forecast.target if forecast else None,
         position=forecast.position if forecast else None,
     )
-    return replace(state, emitted=resolved, revision=state.revision + 1, covered_since=None)
+    return replace(state, emitted=resolved, revision=state.revision + 1, covered_since=None, refreshed=None)
 
 
 def _short(
     state: AlertState | None, forecast: Forecast, part: Part, drivers: Callable[[], tuple[Risk, ...]]
 ) -> AlertState:
     quantity = order_quantity(forecast.shortage or 0, part)
+    likeliest = drivers()
+    figures: dict[str, Any] = {
+        "reason": shortage_reason(forecast, part, quantity, likeliest),
+        "target": forecast.target,
+        "position": forecast.position,
+        "needed_by": (forecast.as_of + part.lead_time).date(),
+        "drivers": likeliest,
+        "assumed": forecast.assumed,
+    }
     status: AlertStatus
     if state is None or not state.is_open:
         serial, revision, most_told = state.serial + 1 if state else 1, 1, 0
-        alert = sha256(f"reorder|{forecast.part}|{iso(forecast.as_of)}|{serial}".encode()).hexdigest()[:16]
+        alert = alert_name("reorder", forecast.part, forecast.as_of, serial)
         status, code = "opened", "below_target"
     elif quantity == state.emitted.quantity:
-        return replace(state, position=forecast.position, covered_since=None)
+        refreshed = replace(state.emitted, **figures)
+        return replace(state, position=forecast.position, covered_since=None, refreshed=refreshed)
     else:
         serial, revision, most_told = state.serial, state.revision + 1, state.most_told
         alert = state.emitted.alert
         status, code = "updated", "shortage_grew" if quantity > state.emitted.quantity else "shortage_shrank"
-    likeliest = drivers()
     emitted = Alert(
-        id=f"{alert}-{revision}",
+        id=change_id(alert, revision, forecast.as_of),
         alert=alert,
         kind="reorder",
         status=status,
@@ -127,13 +139,8 @@ def _short(
         part=forecast.part,
         quantity=quantity,
         code=code,
-        reason=shortage_reason(forecast, part, quantity, likeliest),
         notify=quantity > most_told,
-        target=forecast.target,
-        position=forecast.position,
-        needed_by=(forecast.as_of + part.lead_time).date(),
-        drivers=likeliest,
-        assumed=forecast.assumed,
+        **figures,
     )
     return AlertState(
         emitted=emitted,
@@ -142,3 +149,12 @@ def _short(
         most_told=max(most_told, quantity),
         position=forecast.position,
     )
+
+
+def alert_name(kind: str, subject: str, opened: datetime, serial: int) -> str:
+    return sha256(f"{kind}|{subject}|{iso(opened)}|{serial}".encode()).hexdigest()[:16]
+
+
+def change_id(alert: str, revision: int, time: datetime) -> str:
+    """Holds the time too, since a restored backup counts revisions again that receivers have seen."""
+    return f"{alert}-{revision}-{sha256(iso(time).encode()).hexdigest()[:6]}"

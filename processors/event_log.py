@@ -6,7 +6,7 @@ from typing import Literal
 from schemas.events import EVENT_TYPES, Event
 
 Admission = Literal["new", "repeat", "conflict"]
-Rank = tuple[datetime, int, bool, str, str, str, str]
+Rank = tuple[datetime, int, int, bool, str, str, str, str]
 _TYPE_ORDER = {kind: order for order, kind in enumerate(EVENT_TYPES)}
 
 
@@ -20,11 +20,13 @@ def admission(event: Event, earlier: Event | None) -> Admission:
 def rank(event: Event) -> Rank:
     """Sorts by time and type. The rest only breaks ties the same way on every run.
 
-    Events that name a place come first, so that one without can be seen to be ambiguous.
+    Events that name a place come first, so that one without can be seen to be ambiguous, and
+    so does the lowest count.
     """
     return (
         event.time,
         _TYPE_ORDER[event.type],
+        (event.quantity or 0) if event.type == "counted" else 0,
         not event.place,
         event.asset,
         event.part,

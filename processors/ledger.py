@@ -100,7 +100,7 @@ class Ledger:
             case "cancelled":
                 stock.cancel(event)
             case "counted":
-                stock.count(event.quantity or 0)
+                stock.count(event)
             case _ if self.units[event.part].apply(event):
                 stock.take(1 if event.quantity is None else event.quantity)
                 for name, quantity in self._config.parts[event.part].kit.items():

@@ -5,6 +5,7 @@ position is unknown.
 """
 
 from collections import Counter
+from datetime import datetime
 
 from schemas.events import Event
 from schemas.outputs import Note
@@ -19,6 +20,7 @@ class Stock:
         self._part = part
         self._outstanding: dict[str, int] = {}
         self._received_early: Counter[str] = Counter()
+        self._counted_at: datetime | None = None
 
     @property
     def on_order(self) -> int:
@@ -31,9 +33,15 @@ class Stock:
     def has_order(self, ref: str) -> bool:
         return ref in self._outstanding
 
-    def count(self, quantity: int) -> None:
-        self.on_hand = quantity
-        if quantity:
+    def count(self, event: Event) -> None:
+        """Counts of one instant come lowest first, and that one stands, so that no shortage is hidden."""
+        if event.time == self._counted_at:
+            if event.quantity != self.on_hand:
+                finding = f"of {event.quantity} yields to one of {self.on_hand} at the same instant. Give each its hour"
+                self._note("counts_disagree", event, finding)
+            return
+        self.on_hand, self._counted_at = event.quantity or 0, event.time
+        if self.on_hand:
             self.backorders = 0
 
     def take(self, quantity: int) -> None:
@@ -63,8 +71,12 @@ class Stock:
             self.on_hand += quantity - filled
 
     def cancel(self, event: Event) -> None:
-        if self._outstanding.pop(event.ref, None) is None:
+        outstanding = self._outstanding.pop(event.ref, None)
+        if outstanding is None:
             self._note("no_such_order", event, "matches no open order, so it has no effect")
+        elif event.quantity and event.quantity < outstanding:
+            finding = f"closes all {outstanding}, not only {event.quantity}. Add an `ordered` for those still to come"
+            self._note("whole_order_cancelled", event, finding)
 
     def _receive_without_order(self, event: Event) -> None:
         if event.quantity is None:

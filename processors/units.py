@@ -4,21 +4,24 @@ Logs often record one exchange twice. A failure therefore stays open for the par
 and the first `replaced` or `installed` within it completes that exchange without a second spare.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from processors.weeks import first_whole_week, to_microseconds
 from schemas.config import Part
-from schemas.events import Event
+from schemas.events import Event, EventType
 from schemas.outputs import Note
 from schemas.records import Integers
 from schemas.wording import listed, moment
 
+_SHORTEST_LIKELY_LIFE = timedelta(days=1)
+
 
 class Unit(NamedTuple):
     installed: datetime
+    started_by: EventType
     inspections: tuple[tuple[datetime, float], ...] = ()
 
 
@@ -45,11 +48,16 @@ class Units:
         """Apply a unit event, and return whether it takes spares from the store."""
         place = self._place(event)
         completes = event.type in ("replaced", "installed") and self._complete_exchange(event, place)
+        takes_spares = event.type == "failed" or (event.type == "replaced" and not completes)
+        if takes_spares and place is not None:
+            self._doubt_second_spare(event, place)
+        elif completes and (event.quantity or 1) > 1:
+            self._note("quantity_unused", event, "completes an exchange, so only the `failed` row's quantity is taken")
         if event.type == "failed":
             self._open_failures.setdefault(event.asset, []).append((place, event.time))
         if place is not None:
             self._change_life(event, place, completes)
-        return event.type == "failed" or (event.type == "replaced" and not completes)
+        return takes_spares
 
     def running(self) -> RunningUnits:
         if self._running is None:
@@ -99,6 +107,17 @@ class Units:
         failures.remove(matches[-1])
         return True
 
+    def _doubt_second_spare(self, event: Event, place: str) -> None:
+        unit = self._by_asset.get(event.asset, {}).get(place)
+        if unit is None or unit.started_by == "installed":
+            return
+        # A repair that had to wait for its part takes longer than the lead time.
+        late_repair = (unit.started_by, event.type) == ("failed", "replaced")
+        if event.time - unit.installed < (2 * self._part.repair_window if late_repair else _SHORTEST_LIKELY_LIFE):
+            remedy = "raise `repair_time`" if late_repair else "void one of them"
+            finding = f"takes a spare soon after the `{unit.started_by}` of {moment(unit.installed)} took one"
+            self._note("second_spare", event, f"{finding}. If both are one exchange, {remedy}")
+
     def _change_life(self, event: Event, place: str, completes: bool) -> None:
         places = self._by_asset.setdefault(event.asset, {})
         unit = places.get(place)
@@ -122,7 +141,7 @@ class Units:
             if places.pop(place, None):
                 self._vacated.setdefault(event.asset, set()).add(place)
         else:
-            places[place] = Unit(event.time)
+            places[place] = Unit(event.time, event.type)
         if event.type == "failed":
             # Only the latest failure of a place can still be completed.
             failures = self._open_failures[event.asset]

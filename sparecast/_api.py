@@ -1,13 +1,14 @@
 """The public planner: the core of replay and the service, in memory, for Python programs."""
 
 from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 import polars as pl
 
-from processors.crowding import Crowding
 from processors.findings import findings
+from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Decision, Note, Receipt, WeeklyCount
@@ -36,7 +37,7 @@ class Planner:
             raise TypeError("Planner takes what sparecast.load_config(path) returns.")
         self._config = config
         self._replay = Replay(config)
-        self._crowding = Crowding(config.scada)
+        self._spacing = Spacing(config.scada)
         self._alerts: dict[str, Alert] = {}
         self._decided_at: datetime | None = None
 
@@ -53,21 +54,25 @@ class Planner:
             reads = list(json_items.read_records(_items(records), source, self._config, latest))
         for read in reads:
             self._replay.add_records(read.batch)
-            self._crowding.observe(read.batch)
+            self._spacing.observe(read.batch)
         return records_receipt(reads)
 
     def add_events(self, events: _Input) -> Receipt:
         """Add a frame laid out like an event file, or events shaped like their JSON."""
         return self._replay.add_events(_read_events(events, self._config))
 
-    def decide(self, now: datetime | None = None) -> Decision:
+    def decide(self, now: date | None = None) -> Decision:
         """Forecast every part as of `now`, or else the present, and move the alerts on.
 
-        A time without a zone is UTC. It must not be before that of the last decision, since
+        A date is its midnight, and a time without a zone is UTC. It must not be before that of the last decision, since
         alerts remember what came before.
         """
         if now is None:
             now = max(wall_clock(), self._decided_at or wall_clock())
+        if not isinstance(now, date):
+            raise TypeError("decide takes a datetime or a date, such as datetime.fromisoformat(text).")
+        if not isinstance(now, datetime):
+            now = datetime(now.year, now.month, now.day)
         now = datetime.combine(now.date(), now.time(), now.tzinfo or UTC).astimezone(UTC)
         if self._decided_at and now < self._decided_at:
             raise InputError(f"The last decision was at {self._decided_at}. Use a new Planner to go back to {now}.")
@@ -93,7 +98,7 @@ class Planner:
 
     def notes(self) -> list[Note]:
         """What to know before trusting the last decision, such as assets that have no unit."""
-        crowded = [self._crowding.note] if self._crowding.note else []
+        crowded = [self._spacing.note] if self._spacing.note else []
         return crowded + findings(self._replay.planner, self._decided_at or wall_clock())
 
 
@@ -113,4 +118,13 @@ def _items(given: Any) -> list[json_items.Item]:
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise TypeError("Give a data frame, a dict or dicts. To load a file, read it with polars or pandas first.")
     values = [given] if isinstance(given, Mapping) else given
-    return [json_items.Item(position, value) for position, value in enumerate(values, 1)]
+    return [json_items.Item(position, _plain(value)) for position, value in enumerate(values, 1)]
+
+
+def _plain(value: Any) -> Any:
+    """With lists for the tuples, arrays and series in a packed record."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray):
+        return (value.astype("datetime64[us]") if value.dtype.kind == "M" else value).tolist()
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes | list) else value

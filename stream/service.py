@@ -9,7 +9,7 @@ from threading import Event, Lock, Thread
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
-from processors.crowding import Crowding
+from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.outputs import Note, Receipt
 from stream.admission import latest_allowed, wall_clock
@@ -29,21 +29,21 @@ class Service:
         with database.writing() as connection:
             weeks.register_thresholds(connection, config)
         self.decider = Decider(config, database, clock)
-        self._crowding = Crowding(config.scada)
-        self._crowding_lock = Lock()
+        self._spacing = Spacing(config.scada)
+        self._spacing_lock = Lock()
 
     @property
     def intake_notes(self) -> list[Note]:
-        return [self._crowding.note] if self._crowding.note else []
+        return [self._spacing.note] if self._spacing.note else []
 
     def add_records(self, body: bytes, source: str) -> Receipt:
         """Returns once the records are durable. The next tick or reader decides on them."""
         reads = bodies.read_records(body, source, self.config, latest_allowed())
         with self.database.writing() as connection:
             receipt = store_records(connection, reads, self.config)
-        with self._crowding_lock:
+        with self._spacing_lock:
             for read in reads:
-                self._crowding.observe(read.batch)
+                self._spacing.observe(read.batch)
         return replace(receipt, notes=(*receipt.notes, *self.intake_notes))
 
     def add_events(self, body: bytes, source: str) -> Receipt:

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from processors.crowding import Crowding
+from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Note, Rejection
@@ -47,19 +47,19 @@ class ScadaFiles:
         """Every file's records. Progress runs over all files, and `notes` grows on the way."""
         total, done = max(sum(size for _, _, size in self._tables), 1), 0
         for table, layout, size in self._tables:
-            crowding = Crowding(self._config.scada)
+            spacing = Spacing(self._config.scada)
             notes: dict[str, Note] = {}
             any_read, first_fault = False, None
             for read in records.read_table(table, layout, self._config, latest):
-                crowding.observe(read.batch)
+                spacing.observe(read.batch)
                 notes = {note.code: note for note in read.notes} | notes
                 any_read = any_read or _any_read(len(read.batch), read.rejections)
                 first_fault = first_fault or next(iter(read.rejections), None)
                 yield read._replace(notes=(), progress=(done + size * read.progress) / total)
             done += size
             self.notes += notes.values()
-            if crowding.note:
-                self.notes.append(Note(crowding.note.code, f"{table.source}: {crowding.note.text}"))
+            if spacing.note:
+                self.notes.append(Note(spacing.note.code, f"{table.source}: {spacing.note.text}"))
             if not any_read:
                 self.notes.append(_nothing_read(table.source, first_fault))
 

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -75,3 +76,15 @@ def test_the_public_names_are_these_and_stay():
 def test_the_command_line_starts_without_the_slow_libraries():
     script = "import sys, sparecast.cli; print(*{'polars', 'numpy', 'fastapi', 'sqlalchemy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_it_takes_arrays_in_a_packed_record_and_a_date_to_decide_at():
+    planner = planner_for()
+    times = np.array(["2024-01-01T00:00", "2024-01-01T00:10"], "datetime64[ns]")
+    assert (
+        planner.add_records({"asset": "T1", "time": times, "signals": {"temp": pd.Series([105.0, 60])}}).accepted == 2
+    )
+    assert [(each.valid, each.exceeded) for each in planner.weekly()] == [(2, 1)]
+    assert planner.decide(at(1).date()).forecasts[0].as_of == at(1)
+    with pytest.raises(TypeError, match="datetime or a date"):
+        planner.decide("2024-01-08")

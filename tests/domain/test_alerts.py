@@ -149,3 +149,10 @@ def test_an_alert_names_its_units_and_what_was_assumed():
     assert "T0 >99% (6 weeks old, hot 1)" in alert.reason
     assert "Assumed, not known: the life" in alert.reason
     assert (alert.kind, alert.needed_by) == ("reorder", at(11).date())
+
+
+def test_an_open_alert_keeps_its_figures_current_without_telling_anyone_again():
+    line = Timeline(on_hand=0, settings="pack = 10")
+    assert [line.monday(1), line.monday(4)] == [[("opened", 10, "below_target")], []]
+    (alert,) = line.planner.alerts()
+    assert (alert.id, alert.target, "the target is 4" in alert.reason) == (line.emitted[0].id, 4, True)

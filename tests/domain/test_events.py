@@ -190,3 +190,27 @@ def test_assets_without_units_and_units_without_records_are_named():
     assert "'T6' sends" in bare.text
     assert "'T06' has a unit" in silent.text
     assert "Did you mean 'T6'?" in silent.text
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 5), (9, 10), (2, 7)])
+def test_of_two_counts_at_one_instant_the_lower_stands(low, high):
+    stock, _, notes = after(count(0, low), count(0, high))
+    assert (stock[0], notes) == (low, ["counts_disagree"])
+
+
+@pytest.mark.parametrize(
+    ("events", "position", "code"),
+    [
+        (
+            [event(1, "ordered", quantity=5, ref="A"), event(2, "cancelled", quantity=1, ref="A")],
+            3,
+            "whole_order_cancelled",
+        ),
+        ([event(1, "failed", "T1"), event(2, "replaced", "T1", quantity=3)], 2, "quantity_unused"),
+        ([event(1, "replaced", "T1"), event(1.05, "failed", "T1")], 1, "second_spare"),
+        ([event(1, "failed", "T1"), event(11.3, "replaced", "T1")], 1, "second_spare"),
+    ],
+)
+def test_a_row_that_may_not_mean_what_the_rules_make_of_it_is_named(events, position, code):
+    stock, _, notes = after(INSTALLED, count(0, 3), *events)
+    assert (stock[3], notes) == (position, [code])

@@ -92,12 +92,14 @@ def test_a_silent_week_is_listed_with_nothing_valid():
     ]
 
 
-@pytest.mark.parametrize(("minutes", "warned"), [(1, True), (5, True), (10, False), (60, False)])
-def test_crowded_slots_are_named_even_when_records_come_one_by_one_and_twice(minutes, warned):
+@pytest.mark.parametrize(
+    ("minutes", "warnings"), [(1, ["crowded_slots"]), (5, ["crowded_slots"]), (10, []), (60, ["sparse_slots"])]
+)
+def test_a_wrong_interval_is_named_even_when_records_come_one_by_one_and_twice(minutes, warnings):
     planner = planner_for(THRESHOLD)
     for step in [*range(30)] * 2:
         planner.add_records({"asset": "T1", "time": at(minutes=step * minutes), "signals": {"temp": 60}})
-    assert ("crowded_slots" in codes(planner.notes())) == warned
+    assert codes(planner.notes()) == warnings
 
 
 @pytest.mark.parametrize(("valid", "code"), [("", "always_exceeded"), ("valid = [-40, 200]", "no_valid_reading")])
