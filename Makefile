@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint test-services benchmarks
+.PHONY: demo test lint test-services test-faults kafka contracts benchmarks
 
 demo: .venv/installed
 	$(BIN)/sparecast demo
@@ -19,9 +19,20 @@ lint: .venv/installed-dev
 test-services: .venv/installed-dev
 	$(BIN)/python -m pytest -m services
 
+test-faults: .venv/installed-dev
+	$(BIN)/python -m tests.faults.run --kills 50
+
+kafka: .venv/installed
+	$(BIN)/python -m tests.servers.kafka
+
+contracts: .venv/installed
+	$(BIN)/python -m sparecast.http.contract_files docs/contracts
+
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks.forecast
 	$(BIN)/python -m benchmarks.replay
+	$(BIN)/python -m benchmarks.streaming
+	$(BIN)/python -m benchmarks.large_fleet
 
 # Debian's Python comes without the module that puts pip into a new environment.
 $(BIN)/pip:

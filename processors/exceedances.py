@@ -5,6 +5,7 @@ counts. There are three: the slot had a plausible reading, that reading passed t
 the threshold's `when` held.
 """
 
+import zlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,8 +18,13 @@ from schemas.records import Flags, Floats, Integers, RecordBatch
 
 VALID, EXCEEDED, RUNNING = range(3)
 PLANES = 3
+# A tally has the number of slots in each plane, and then how far into the week the valid ones reach.
+REACH = 3
+FIGURES = 4
 # Loggers write these in place of a reading.
 _NO_READING = (-9_999.0, -99_999.0)
+_MOST_PLAIN_BYTES = 128 * 2**20
+_REACH_IN_BYTE = np.array([len(f"{byte:08b}".rstrip("0")) for byte in range(256)], np.int16)
 
 AssetWeek = tuple[str, int]
 Bits = NDArray[np.uint8]
@@ -58,8 +64,13 @@ def mark(batch: RecordBatch, config: Config) -> Marks:
 
 
 def tally(bits: Bits, config: Config) -> Tallies:
-    """The number of slots in each plane, for bits indexed like those of `Marks`."""
-    tallies: Tallies = np.bitwise_count(bits).sum(axis=-1, dtype=np.int16)
+    """Indexed by key, threshold and figure, for bits indexed like those of `Marks`."""
+    tallies = np.zeros((*bits.shape[:2], FIGURES), np.int16)
+    tallies[..., :PLANES] = np.bitwise_count(bits).sum(axis=-1, dtype=np.int16)
+    valid = bits[:, :, VALID]
+    last = valid.shape[-1] - 1 - (valid[..., ::-1] != 0).argmax(axis=-1)
+    in_byte = _REACH_IN_BYTE[np.take_along_axis(valid, last[..., None], axis=-1)[..., 0]]
+    tallies[..., REACH] = np.where(in_byte, 8 * last + in_byte, 0)
     for column, threshold in enumerate(config.thresholds.values()):
         if threshold.when:
             both = bits[:, column, EXCEEDED] & bits[:, column, RUNNING]
@@ -78,8 +89,12 @@ class Bitmaps:
         merged = marks.bits.copy()
         for key, bits in zip(marks.keys, merged, strict=True):
             if (earlier := self._bits.get(key)) is not None:
-                bits |= np.frombuffer(earlier, np.uint8).reshape(bits.shape)
+                plain = earlier if len(earlier) == bits.size else zlib.decompress(earlier)
+                bits |= np.frombuffer(plain, np.uint8).reshape(bits.shape)
             self._bits[key] = bits.tobytes()
+            if len(self._bits) * bits.size > _MOST_PLAIN_BYTES:
+                # Most bitmaps are nearly full or nearly empty. Of two equally long, min keeps the plain one.
+                self._bits[key] = min(self._bits[key], zlib.compress(self._bits[key], 1), key=len)
         return Marks(marks.keys, merged)
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from processors.exceedances import EXCEEDED, PLANES, VALID
+from processors.exceedances import EXCEEDED, FIGURES, VALID
 from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
 from schemas.outputs import Note
@@ -64,7 +64,7 @@ def _thresholds(weekly: WeeklyCounts) -> Iterator[Note]:
     weeks = weekly.weeks
     if not weeks:
         return
-    totals = np.zeros((len(config.thresholds), PLANES), np.int64)
+    totals = np.zeros((len(config.thresholds), FIGURES), np.int64)
     ever_usable = np.zeros(len(config.thresholds), np.bool_)
     for week in weeks:
         totals += weekly.in_week(week).sum(axis=0, dtype=np.int64)

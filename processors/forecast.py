@@ -31,6 +31,9 @@ class UnitRisks(NamedTuple):
     condition: Condition
     probability: Floats
 
+    def likeliest(self, most: int) -> list[Risk]:
+        return self.listing(np.argsort(-self.probability, kind="stable")[:most].tolist())
+
     def listing(self, chosen: list[int] | None = None) -> list[Risk]:
         indexes = list(range(len(self.units.assets))) if chosen is None else chosen
         columns = (self.age_weeks, self.probability, self.condition.stale, self.condition.counts)
@@ -57,11 +60,7 @@ def unit_states(units: RunningUnits, condition: Condition, now: datetime) -> Uni
 
 def drivers(sources: list[UnitRisks]) -> tuple[Risk, ...]:
     """The few units that are most likely to fail."""
-    likeliest = [
-        risk
-        for risks in sources
-        for risk in risks.listing(np.argsort(-risks.probability, kind="stable")[:_MOST_DRIVERS].tolist())
-    ]
+    likeliest = [risk for risks in sources for risk in risks.likeliest(_MOST_DRIVERS)]
     return tuple(sorted(likeliest, key=lambda risk: -risk.probability)[:_MOST_DRIVERS])
 
 

@@ -4,13 +4,13 @@ Counts and events go in, in any order. A decision is a function of those and of 
 handed in; only the alerts remember earlier decisions.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
-from processors import alerts
+from processors import alerts, concerns
 from processors.alerts import AlertState
 from processors.covariates import Covariates
 from processors.demand import fleet_demand, in_multiples, total_demand
@@ -20,6 +20,7 @@ from processors.forecast import UnitRisks, drivers, make_forecast, unit_states
 from processors.ledger import Ledger
 from processors.lives import life_of
 from processors.renewals import Exchanges
+from processors.watch import Watch, WatchState
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import week_of
 from schemas.config import Config
@@ -55,6 +56,7 @@ class Planner:
         self.weekly = WeeklyCounts(config)
         self.ledger = Ledger(config)
         self.alerts: dict[str, AlertState] = {}
+        self.watch = Watch()
         self._covariates = Covariates(self.weekly)
         self._sources = _sources_of_demand(config)
 
@@ -93,7 +95,27 @@ class Planner:
         for name, state in self.alerts.items():
             if name not in self._sources and state.is_open:
                 self._move_alert(name, alerts.resolve(state, now, "no_longer_known"), outcome)
+        for each in outcome.assessments:
+            name = each.forecast.part
+            outcome.alerts.extend(self.watch.update("stale_units", name, concerns.stale_units(each.own_risks), now))
+        outcome.alerts.extend(self.patrol(now) if parts is None else self._overdue(sorted(parts), now))
         return outcome
+
+    def patrol(self, now: datetime) -> list[Alert]:
+        """Move on the alerts that the mere passing of time can raise."""
+        emitted = self._overdue(dict.fromkeys([*self.config.parts, *self.watch.parts("overdue_order")]), now)
+        for name in self.watch.parts("stale_units"):
+            if name not in self._sources:
+                emitted += self.watch.update("stale_units", name, (), now)
+        return emitted + self.watch.update("silent_feed", "", concerns.silent_feed(self.weekly, self.ledger, now), now)
+
+    def alert_states(self) -> list[AlertState | WatchState]:
+        """The newest alert about each matter."""
+        return [*self.alerts.values(), *self.watch.states()]
+
+    def restore_alerts(self, states: Sequence[AlertState | WatchState]) -> None:
+        self.alerts = {state.emitted.part: state for state in states if isinstance(state, AlertState)}
+        self.watch = Watch(state for state in states if isinstance(state, WatchState))
 
     def assess(self, name: str, now: datetime, *, age_only: bool = False) -> Assessment:
         """Forecast one part without touching its alert. `age_only` takes every count as 0."""
@@ -115,6 +137,15 @@ class Planner:
         demand = demands[0] if len(demands) == 1 else total_demand(demands)
         part, stock = self.config.parts[name], self.ledger.stock[name]
         return Assessment(make_forecast(now, name, part, demand, stock, risks, assumed), risks)
+
+    def _overdue(self, parts: Iterable[str], now: datetime) -> list[Alert]:
+        self.ledger.advance(now)
+        emitted = []
+        for name in parts:
+            stock = self.ledger.stock.get(name)
+            late = concerns.overdue_orders(name, stock, self.config, now) if stock else ()
+            emitted += self.watch.update("overdue_order", name, late, now)
+        return emitted
 
     def _next_alert_state(self, assessment: Assessment) -> AlertState | None:
         forecast = assessment.forecast

@@ -5,11 +5,19 @@ position is unknown.
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 
 from schemas.events import Event
 from schemas.outputs import Note
 from schemas.wording import listed, moment, quoted
+
+
+class OpenOrder(NamedTuple):
+    ref: str
+    placed: datetime
+    quantity: int
 
 
 class Stock:
@@ -19,6 +27,7 @@ class Stock:
         self.notes: list[Note] = []
         self._part = part
         self._outstanding: dict[str, int] = {}
+        self._placed: dict[str, list[OpenOrder]] = {}
         self._received_early: Counter[str] = Counter()
         self._counted_at: datetime | None = None
 
@@ -32,6 +41,14 @@ class Stock:
 
     def has_order(self, ref: str) -> bool:
         return ref in self._outstanding
+
+    def open_orders(self) -> Iterator[OpenOrder]:
+        """Newest first within each `ref`, whose receipts are taken to fill the oldest first."""
+        for ref, outstanding in self._outstanding.items():
+            for order in reversed(self._placed[ref]):
+                if outstanding > 0 and order.quantity:
+                    yield order._replace(quantity=min(order.quantity, outstanding))
+                outstanding -= order.quantity
 
     def count(self, event: Event) -> None:
         """Counts of one instant come lowest first, and that one stands, so that no shortage is hidden."""
@@ -54,6 +71,8 @@ class Stock:
         assert event.quantity is not None
         if event.ref and self.has_order(event.ref):
             self._note("order_repeated", event, "adds to an open order of that name. Void it if it is a repeat")
+        earlier = self._placed[event.ref] if self.has_order(event.ref) else []
+        self._placed[event.ref] = [*earlier, OpenOrder(event.ref, event.time, event.quantity)]
         # A receipt with only a date sorts before an order of the same morning.
         arrived = min(event.quantity, self._received_early[event.ref])
         self._received_early[event.ref] -= arrived

@@ -74,6 +74,12 @@ class Units:
             )
         return self._running
 
+    def has_unit(self, asset: str) -> bool:
+        return bool(self._by_asset.get(asset))
+
+    def had_unit(self, asset: str) -> bool:
+        return asset in self._vacated
+
     def _place(self, event: Event) -> str | None:
         """The place that the event is about, or None where it could be any of several."""
         if event.place:

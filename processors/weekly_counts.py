@@ -1,12 +1,14 @@
 """The fleet's counts by week, and which weeks can be trusted."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from processors.exceedances import EXCEEDED, PLANES, RUNNING, VALID, AssetWeek, Tallies
-from processors.weeks import monday_of
+from processors.exceedances import EXCEEDED, FIGURES, REACH, RUNNING, VALID, AssetWeek, Tallies
+from processors.weeks import first_whole_week, monday_of, week_of
 from schemas.config import Config
 from schemas.outputs import WeeklyCount
 from schemas.records import Flags
@@ -20,7 +22,7 @@ class AssetWeeks(NamedTuple):
 
     weeks: range
     tallies: Tallies
-    """Indexed by week, threshold and plane."""
+    """Indexed by week, threshold and figure."""
 
 
 class WeeklyCounts:
@@ -58,12 +60,12 @@ class WeeklyCounts:
         return min(changed, default=None)
 
     def in_week(self, week: int) -> Tallies:
-        """The week's table, indexed by asset row, threshold and plane."""
+        """The week's table, indexed by asset row, threshold and figure."""
         table = self._weeks.get(week)
         if table is None or len(table) < len(self.rows):
             # Spare rows keep a growing fleet from being copied for each new asset.
             room = len(self.rows) if table is None else len(self.rows) * 5 // 4
-            grown = np.zeros((room, len(self.config.thresholds), PLANES), np.int16)
+            grown = np.zeros((room, len(self.config.thresholds), FIGURES), np.int16)
             if table is not None:
                 grown[: len(table)] = table
             table = self._weeks[week] = grown
@@ -72,14 +74,32 @@ class WeeklyCounts:
     def of_asset(self, asset: str) -> AssetWeeks:
         first, last = self._spans[asset]
         row = self.rows[asset]
-        tallies = np.zeros((last - first + 1, len(self.config.thresholds), PLANES), np.int16)
+        tallies = np.zeros((last - first + 1, len(self.config.thresholds), FIGURES), np.int16)
         for week, table in self._weeks.items():
             if first <= week <= last and row < len(table):
                 tallies[week - first] = table[row]
         return AssetWeeks(range(first, last + 1), tallies)
 
+    def silent(self, since: datetime, now: datetime) -> list[str]:
+        """The assets that had sent something by `since`, and have no valid reading after it."""
+        first = week_of(since)
+        heard = np.zeros(len(self.rows), np.bool_)
+        for week in self._weeks.keys() & range(first, first_whole_week(now)):
+            reach = self.in_week(week)[..., REACH].max(axis=1, initial=0)
+            heard |= reach > max((since - monday_of(week)) / self.config.scada.interval, 0)
+        return sorted(name for name in compress(self.rows, (~heard).tolist()) if self._spans[name][0] <= first)
+
+    def last_reading(self, asset: str, now: datetime) -> datetime | None:
+        """The end of the asset's last valid slot, in the weeks that began before `now`."""
+        for week in reversed(self.weeks):
+            if week < first_whole_week(now) and (
+                reach := self.in_week(week)[self.rows[asset], :, REACH].max(initial=0)
+            ):
+                return monday_of(week) + int(reach) * self.config.scada.interval
+        return None
+
     def usable(self, tallies: Tallies) -> Flags:
-        """Whether each count, in tallies that end in threshold and plane, may serve as a covariate."""
+        """Whether each count, in tallies that end in threshold and figure, may serve as a covariate."""
         slots = self.config.scada.slots_per_week
         valid = tallies[..., VALID]
         covered = (valid > 0) & (valid / slots >= self.config.scada.min_coverage)
@@ -88,18 +108,36 @@ class WeeklyCounts:
         return usable
 
     def listing(self, assets: Iterable[str]) -> Iterator[WeeklyCount]:
-        slots = self.config.scada.slots_per_week
         for asset in assets:
             weeks, tallies = self.of_asset(asset)
-            for week, planes, usable in zip(weeks, tallies.tolist(), self.usable(tallies).tolist(), strict=True):
-                monday = monday_of(week).date()
-                for column, threshold in enumerate(self.config.thresholds):
-                    yield WeeklyCount(
-                        asset=asset,
-                        week=monday,
-                        threshold=threshold,
-                        valid=planes[column][VALID],
-                        exceeded=planes[column][EXCEEDED],
-                        coverage=planes[column][VALID] / slots,
-                        usable=usable[column],
-                    )
+            yield from self._described([(asset, week) for week in weeks], tallies)
+
+    def counts_of(self, keys: Sequence[AssetWeek]) -> Iterator[WeeklyCount]:
+        tallies = np.zeros((len(keys), len(self.config.thresholds), FIGURES), np.int16)
+        for index, (asset, week) in enumerate(keys):
+            if asset in self.rows and week in self._weeks:
+                tallies[index] = self.in_week(week)[self.rows[asset]]
+        return self._described(keys, tallies)
+
+    def keys_in(self, weeks: range) -> list[AssetWeek]:
+        """Those that lie between their asset's first week and its last."""
+        return [
+            (asset, week)
+            for asset, (first, last) in self._spans.items()
+            for week in range(max(first, weeks.start), min(last + 1, weeks.stop))
+        ]
+
+    def _described(self, keys: Sequence[AssetWeek], tallies: Tallies) -> Iterator[WeeklyCount]:
+        slots = self.config.scada.slots_per_week
+        for (asset, week), figures, usable in zip(keys, tallies.tolist(), self.usable(tallies).tolist(), strict=True):
+            monday = monday_of(week).date()
+            for column, threshold in enumerate(self.config.thresholds):
+                yield WeeklyCount(
+                    asset=asset,
+                    week=monday,
+                    threshold=threshold,
+                    valid=figures[column][VALID],
+                    exceeded=figures[column][EXCEEDED],
+                    coverage=figures[column][VALID] / slots,
+                    usable=usable[column],
+                )

@@ -1,18 +1,15 @@
 """The configuration, as `fleet.toml` spells it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, field, to_builtins
 
 from schemas.durations import WEEK, Duration
+from schemas.operations import Kafka, ServiceSettings
+from schemas.section import Section, Text
 
 MOST_QUANTITY = 1_000_000
 Quantity = Annotated[int, Meta(ge=1, le=MOST_QUANTITY)]
-Text = Annotated[str, Meta(min_length=1, max_length=200)]
-
-
-class Section(Struct, frozen=True, kw_only=True):
-    """A table of the configuration."""
 
 
 class Scada(Section, frozen=True, kw_only=True):
@@ -98,10 +95,26 @@ class Part(Section, frozen=True, kw_only=True):
         return self.places.get(place, {}).get(covariate, covariate)
 
 
+class Alerts(Section, frozen=True, kw_only=True):
+    silent_after: Duration = Duration.parse("1d")
+    overdue_after: Duration = Duration.parse("1d")
+    rejections_per_hour: Annotated[int, Meta(ge=2, le=1_000_000)] = 100
+
+
 class Config(Section, frozen=True, kw_only=True):
     scada: Scada = field(default_factory=Scada)
     thresholds: dict[str, Threshold] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
+    alerts: Alerts = field(default_factory=Alerts)
+    kafka: Kafka = field(default_factory=Kafka)
+    service: ServiceSettings = field(default_factory=ServiceSettings)
+
+    @property
+    def planning(self) -> dict[str, Any]:
+        """The tables that results depend on, as plain values."""
+        tables = {"scada": self.scada, "thresholds": self.thresholds, "parts": self.parts, "alerts": self.alerts}
+        plain: dict[str, Any] = to_builtins(tables, enc_hook=lambda duration: duration.text)
+        return plain
 
     @property
     def signals(self) -> list[str]:

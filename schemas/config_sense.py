@@ -6,9 +6,12 @@ from datetime import timedelta
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from msgspec.structs import asdict
+
 from schemas.config import Config, Limit, Part, Scada, Threshold
 from schemas.config_shape import Key, Mistake, build_config
 from schemas.durations import WEEK, Duration
+from schemas.operations import Kafka
 from schemas.wording import nearest, quoted, suggestion
 
 _SHORTEST_INTERVAL = timedelta(minutes=1)
@@ -25,7 +28,7 @@ def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
     # A table that failed to build still has a name that others may rightly use.
     thresholds = [*config.thresholds, *_names(tables.get("thresholds"))]
     parts = [*config.parts, *_names(tables.get("parts"))]
-    further = list(_scada(config.scada))
+    further = [*_scada(config.scada), *_kafka(config.kafka), *_waits(config)]
     for name, threshold in config.thresholds.items():
         further.extend(_threshold(("thresholds", name), threshold))
     for name, part in config.parts.items():
@@ -63,6 +66,37 @@ def _scada(scada: Scada) -> Iterator[Mistake]:
                 yield Mistake(key, "Has several groups. Put parentheses around the asset's name only.")
         except (re.error, OverflowError) as error:
             yield Mistake(key, f"Not a regular expression: {error}. An example is 'Turbine_(T\\d+)'.")
+
+
+def _kafka(kafka: Kafka) -> Iterator[Mistake]:
+    topics = asdict(kafka.topics)
+    names = {("kafka", "group"): kafka.group} | {("kafka", "topics", use): name for use, name in topics.items()}
+    for key, name in names.items():
+        if not re.fullmatch(r"[A-Za-z0-9_-][A-Za-z0-9._-]*", name):
+            yield Mistake(key, "Use only letters, digits, full stops, hyphens and underscores.")
+    for use in ("records", "events"):
+        if list(topics.values()).count(topics[use]) > 1:
+            yield Mistake(("kafka", "topics", use), "Is also the name of another topic. Give each input its own.")
+    for name in ("ca_file", "cert_file", "key_file"):
+        if getattr(kafka, name) and not kafka.tls:
+            yield Mistake(("kafka", name), "Has no effect without TLS. Add tls = true.")
+    if kafka.key_file and not kafka.cert_file:
+        yield Mistake(("kafka", "key_file"), "Has no effect without `cert_file`. Add that, or remove this.")
+    if kafka.sasl and not re.fullmatch(r"[A-Za-z_]\w*", kafka.sasl.password_env):
+        yield Mistake(("kafka", "sasl", "password_env"), "Must name an environment variable, not hold the password.")
+
+
+def _waits(config: Config) -> Iterator[Mistake]:
+    for table, name, least, most in (
+        ("alerts", "silent_after", "1s", "20y"),
+        ("alerts", "overdue_after", "0s", "20y"),
+        ("kafka", "session_timeout", "1s", "30min"),
+        ("kafka", "request_timeout", "2s", "30min"),
+        ("service", "takeover_after", "2s", "1h"),
+        ("service", "keep_unsent", "1d", "20y"),
+    ):
+        if not Duration.parse(least) <= getattr(getattr(config, table), name) <= Duration.parse(most):
+            yield Mistake((table, name), f"Must be from {least} to {most}. Check the unit.")
 
 
 def _one_direction(key: Key, limit: Limit) -> Iterator[Mistake]:

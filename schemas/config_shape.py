@@ -13,9 +13,10 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 import msgspec
 from msgspec.structs import fields
 
-from schemas.config import Config, Section
+from schemas.config import Config
 from schemas.durations import Duration
 from schemas.names import name_fault
+from schemas.section import Section
 from schemas.wording import nearest, quoted, suggestion
 
 Key = tuple[str, ...]

@@ -4,6 +4,18 @@
 class SparecastError(Exception):
     """Something outside the program went wrong, such as a busy port or a full disk."""
 
+    exit_code = 1
+
 
 class InputError(SparecastError):
     """A configuration, file or request cannot be used at all."""
+
+    exit_code = 2
+
+
+class Unavailable(SparecastError):
+    """A server that the work needs has failed for now. The same work may succeed later."""
+
+
+class TooLarge(InputError):
+    """A request or message is past a stated limit."""

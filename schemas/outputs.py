@@ -74,6 +74,8 @@ class Alert(Struct, frozen=True, kw_only=True):
     needed_by: date | None = None
     drivers: tuple[Risk, ...] = ()
     assumed: tuple[str, ...] = ()
+    ref: str = ""
+    assets: tuple[str, ...] = ()
 
 
 class Rejection(Struct, frozen=True, kw_only=True):

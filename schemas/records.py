@@ -24,3 +24,7 @@ class RecordBatch(Struct, frozen=True, eq=False):
 
     def __len__(self) -> int:
         return len(self.time_us)
+
+    def only(self, chosen: Flags | Integers) -> "RecordBatch":
+        signals = {name: values[chosen] for name, values in self.signals.items()}
+        return RecordBatch(self.assets, self.asset_index[chosen], self.time_us[chosen], signals)

@@ -12,7 +12,8 @@ from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Decision, Note, Receipt, WeeklyCount
-from stream.admission import latest_allowed, records_receipt, wall_clock
+from stream.admission import latest_allowed, records_receipt
+from stream.clock import wall_clock
 from stream.readers import bodies, events, json_items
 from stream.readers.frames import FrameTable
 from stream.readers.pandas_frames import from_pandas
@@ -79,7 +80,7 @@ class Planner:
         self._decided_at = now
         planner = self._replay.planner
         outcome = planner.decide(now)
-        self._alerts |= {state.emitted.alert: state.latest for state in planner.alerts.values()}
+        self._alerts |= {state.emitted.alert: state.latest for state in planner.alert_states()}
         own_risks = [each.own_risks for each in outcome.assessments]
         return Decision(
             forecasts=tuple(each.forecast for each in outcome.assessments),

@@ -4,10 +4,10 @@ from datetime import date
 from typing import NamedTuple
 
 from processors.forecast import drivers
-from processors.planner import Assessment
+from processors.planner import Assessment, Planner
 from processors.target import order_quantity
 from schemas.config import Config
-from schemas.outputs import Forecast, Risk
+from schemas.outputs import Alert, Forecast, Risk
 
 
 class Advice(NamedTuple):
@@ -31,3 +31,8 @@ def advice_for(assessment: Assessment, config: Config) -> Advice:
 
 def most_urgent_first(advice: list[Advice]) -> list[Advice]:
     return sorted(advice, key=lambda each: (not each.quantity, -(each.forecast.stockout_probability or 0)))
+
+
+def other_alerts(planner: Planner) -> list[Alert]:
+    """The open alerts that the advice does not already cover."""
+    return [state.emitted for state in planner.watch.states() if state.is_open and state.emitted.kind != "stale_units"]

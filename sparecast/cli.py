@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,29 @@ def _input(command: _Command) -> _Command:
 
 def _date(*names: str, help: str) -> Callable[[_Command], _Command]:
     return click.option(*names, metavar="DATE", help=help, callback=lambda _, __, text: _instant(text, names[0]))
+
+
+def _kafka(help: str, required: bool = False) -> Callable[[_Command], _Command]:
+    return click.option("--kafka", metavar="HOST:PORT", required=required, help=help)
+
+
+def _all_of(*options: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+_store = _all_of(
+    click.option(
+        "--state", type=_PATH, metavar="DIR", help="The folder of a SQLite database. Default: sparecast-state."
+    ),
+    click.option("--database", metavar="URL", help="Or PostgreSQL, as in postgresql://USER@HOST/NAME."),
+)
+_running = _all_of(
+    click.option(
+        "--host", default="127.0.0.1", show_default=True, metavar="H", help="Any other needs SPARECAST_TOKEN."
+    ),
+    click.option("--log-format", type=click.Choice(["text", "json"]), default="text", show_default=True),
+    _date("--now", help="Stop the clock here, to try the service on history."),
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -74,29 +98,88 @@ def replay(config: Path, **options: Any) -> None:
 
 @commands.command()
 @_config
-@click.option(
-    "--state", type=_PATH, default="sparecast-state", show_default=True, metavar="DIR", help="For the database."
-)
-@click.option("--host", default="127.0.0.1", show_default=True, metavar="H", help="Any other needs SPARECAST_TOKEN.")
+@_store
+@_kafka("Also consume from and publish to these brokers.")
 @click.option("--port", type=_PORT, default=8000, show_default=True, metavar="N", help="0 takes any free port.")
-@_date("--now", help="Stop the clock here, to try the service on history.")
+@_running
 def serve(config: Path, **options: Any) -> None:
-    """Take records and events over HTTP, and decide by the clock."""
-    from sparecast.commands.serve import run
+    """Take records and events over HTTP or Kafka, and decide by the clock."""
+    from sparecast.commands.serve import Options, run
 
-    run(config, **options)
+    run(config, Options(**_located(options)))
+
+
+@commands.command()
+@_config
+@click.option("--database", required=True, metavar="URL", help="The PostgreSQL that all processes share.")
+@_kafka("The brokers.", required=True)
+@click.option("--port", type=_PORT, metavar="N", help="Serve /healthz, /readyz and /metrics. Default: no port.")
+@_running
+def worker(config: Path, **options: Any) -> None:
+    """Share Kafka's partitions with other processes, and stand by to decide."""
+    from sparecast.commands.serve import Options, run
+
+    run(config, Options(**_located(options), worker=True))
 
 
 @commands.command()
 @_config
 @_input
-@click.option("--url", required=True, metavar="URL", help="The service, such as http://127.0.0.1:8000.")
+@click.option("--url", metavar="URL", help="The service, such as http://127.0.0.1:8000.")
+@_kafka("Send to these brokers instead.")
 def send(config: Path, **options: Any) -> None:
-    """Send files to a running service. Sending them again is harmless."""
+    """Send files to a running service or to Kafka. Sending them again is harmless."""
     from sparecast.commands.send import run
 
     _need_input(options)
+    if bool(options["url"]) == bool(options["kafka"]):
+        raise InputError("Give exactly one of --url URL and --kafka HOST:PORT.")
     run(config, **options)
+
+
+@commands.command()
+@_store
+@click.option("--out", type=_PATH, required=True, metavar="FILE", help="The new file.")
+def backup(**options: Any) -> None:
+    """Copy the service's database to a file. The service may be running."""
+    from sparecast.commands import state
+
+    state.backup(**_located(options))
+
+
+@commands.command()
+@click.argument("file", type=_PATH)
+@_store
+def restore(**options: Any) -> None:
+    """Copy a backup into a new, empty database."""
+    from sparecast.commands import state
+
+    state.restore(**_located(options))
+
+
+@commands.command()
+@_config
+@_store
+@click.option("--asset", multiple=True, metavar="NAME", help="May be repeated. Default: every asset.")
+@click.option("--threshold", multiple=True, metavar="NAME", help="May be repeated. Default: every threshold.")
+@_date("--from", "start", help="A day in the first week to clear.")
+@_date("--until", help="A day in the last week to clear.")
+def clear(config: Path, **options: Any) -> None:
+    """Delete stored weekly counts, so that corrected records can be sent."""
+    from sparecast.commands import state
+
+    state.clear(config, **_located(options))
+
+
+def _located(options: dict[str, Any]) -> dict[str, Any]:
+    """With the one URL that --state or --database stands for."""
+    from stream.store import location
+
+    state, written = options.pop("state", None), options["database"]
+    if state is not None and written is not None:
+        raise InputError("Give --state or --database, not both.")
+    url = location.in_folder(state or Path("sparecast-state")) if written is None else location.from_url(written)
+    return options | {"database": url}
 
 
 def _need_input(options: dict[str, Any]) -> None:
@@ -134,7 +217,7 @@ def run_command(arguments: list[str]) -> None:
         commands(_with_repeated_flags(arguments), prog_name="sparecast")
     except SparecastError as error:
         print(printable(str(error)), file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(error.exit_code)
 
 
 def main() -> None:

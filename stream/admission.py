@@ -1,21 +1,18 @@
 """The rules of intake that replay, the service and the Python API share."""
 
 from collections.abc import Callable, Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from processors.event_log import Admission
 from schemas.events import Event
 from schemas.outputs import Note, Receipt, Rejection
 from schemas.wording import quoted
+from stream.clock import wall_clock
 from stream.readers.events import EventsRead, SourcedEvent
 from stream.readers.records import RecordsRead
 from stream.readers.table import rejection
 
 _MOST_AHEAD = timedelta(days=1)
-
-
-def wall_clock() -> datetime:
-    return datetime.now(UTC)
 
 
 def latest_allowed() -> datetime:

@@ -4,6 +4,8 @@ import re
 import tomllib
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from schemas.config import Config
 from schemas.config_sense import read_tables
 from schemas.config_shape import Key
@@ -24,7 +26,10 @@ def load_config(path: str | Path) -> Config:
         raise InputError(f"{path}: {error.strerror}. Give the path of a configuration in TOML.") from None
     if len(data) > _LARGEST_BYTES:
         raise InputError(f"{path} is over 4 MiB, so it is no configuration. The configuration comes first.")
-    return parse_config(decode(data), str(path))
+    config = parse_config(decode(data), str(path))
+    files = {name: getattr(config.kafka, name) for name in ("ca_file", "cert_file", "key_file")}
+    beside = {name: str(Path(path).parent / file) for name, file in files.items() if file}
+    return replace(config, kafka=replace(config.kafka, **beside))
 
 
 def parse_config(text: str, source: str = "configuration") -> Config:

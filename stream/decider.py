@@ -3,29 +3,40 @@
 A part is due on a new Monday, when an event that touches it arrives or comes of age, when a
 finished week is revised, and when the configuration changes. A restart alone makes nothing due.
 
-The planner in memory is only a cache of the database. A decision is worked out without any lock
-and stored only if no other was stored meanwhile; otherwise the cache is thrown away.
+The planner in memory is only a cache of the database. A decision is worked out without any lock,
+and stored only if this process still has the role and no other decision was stored meanwhile.
+Otherwise the cache is thrown away.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
-from hashlib import sha256
+from datetime import datetime, timedelta
 from threading import RLock
 
-import msgspec
 from sqlalchemy import Connection
 
+from processors import concerns
 from processors.findings import findings
 from processors.planner import Outcome, Planner
 from processors.weeks import monday_of, week_of
 from schemas.config import Config
-from stream.store import changes, decisions, events, weeks
+from stream import publishing
+from stream.clock import Clock
+from stream.store import agreement, alerts, changes, decisions, events, outbox, rejections, weeks
 from stream.store.changes import Change
 from stream.store.database import Database
+from stream.store.decisions import Standing
+from stream.store.membership import Deposed, Membership
 
+ROLE = "decider"
 _MOST_NOTES = 10_000
+_PATROL_EVERY = timedelta(seconds=10)
+_FLOOD_WINDOW = timedelta(hours=1)
+
+
+class _Outdated(Exception):
+    """Another decision was stored first."""
 
 
 @dataclass
@@ -35,63 +46,93 @@ class _Cache:
     decided_at: dict[str, datetime]
     checked_through: datetime | None = None
     """Events up to this instant have had their decision."""
+    patrolled_at: datetime | None = None
 
 
 class Decider:
-    def __init__(self, config: Config, database: Database, clock: Callable[[], datetime]) -> None:
-        self._config, self._database, self._clock = config, database, clock
-        self._digest = sha256(msgspec.json.encode(config, enc_hook=str)).hexdigest()
+    def __init__(self, config: Config, database: Database, membership: Membership, clock: Clock) -> None:
+        self._config, self._database, self._membership, self._clock = config, database, membership, clock
+        self._digest = agreement.digest_of(config)
         self._cache: _Cache | None = None
         self._lock = RLock()
 
-    def decide(self, *, everything: bool = False) -> Outcome:
-        """Decide what is due, or every part. Returns at once where nothing is."""
+    def decide(self, *, everything: bool = False) -> Outcome | None:
+        """Decide what is due, or every part. None if deciding is another process's role."""
         with self._lock:
             while True:
                 # Taken out meanwhile, so that a failure cannot leave memory ahead of the database.
                 cache, self._cache = self._cache, None
-                if (outcome := self._try(cache, everything)) is not None:
-                    return outcome
+                if not self._membership.holds(ROLE):
+                    return None
+                try:
+                    return self._try(cache, everything)
+                except _Outdated:
+                    continue
+                except Deposed:
+                    return None
 
     @contextmanager
     def planner(self) -> Iterator[tuple[Planner, datetime]]:
-        """The up-to-date planner and the time, for reading only."""
+        """The planner as of the last decision, and the time, for reading only."""
         with self._lock:
-            self.decide()
-            assert self._cache is not None
-            yield self._cache.planner, self._clock()
+            cache = self._cache
+            if cache is None:
+                with self._database.reading() as connection:
+                    cache = self._load(connection, 0)
+            yield cache.planner, self._clock()
 
-    def _try(self, cache: _Cache | None, everything: bool) -> Outcome | None:
+    def _try(self, cache: _Cache | None, everything: bool) -> Outcome:
         with self._database.reading() as connection:
-            standing = decisions.standing(connection)
+            before = decisions.standing(connection)
             pending = changes.pending(connection)
-            if cache is None or cache.generation != standing.generation:
-                cache = self._load(connection, standing.generation)
-        now, planner = self._clock(), cache.planner
-        known_assets = len(planner.weekly.rows)
-        due = self._apply(pending.values(), planner, now) | self._due_by_time(cache, now)
-        everything = everything or standing.config_digest != self._digest
-        outcome = Outcome([], [])
-        if pending or due or everything:
-            before = dict(planner.alerts)
-            outcome = planner.decide(now, None if everything else due)
-            fresh = due or everything or cache.checked_through is None or known_assets < len(planner.weekly.rows)
-            notes = findings(planner, now)[:_MOST_NOTES] if fresh else None
-            with self._database.writing() as connection:
-                if not decisions.advance(connection, cache.generation, self._digest):
-                    return None
+            # Read after the input, so that no event in it that is stamped with the present lies ahead.
+            now, arrived = self._clock(), list(pending.values())
+            cleared = any(change.cleared for change in arrived)
+            if cache is None or cache.generation != before.generation or cleared:
+                cache = self._load(connection, before.generation)
+            else:
+                self._apply(arrived, cache.planner)
+            patrol = bool(pending) or cache.patrolled_at is None or abs(now - cache.patrolled_at) >= _PATROL_EVERY
+            recently_rejected = rejections.count(connection, now - _FLOOD_WINDOW) if patrol else 0
+        planner = cache.planner
+        due = self._due_by_input(arrived, planner, now) | self._due_by_time(cache, now)
+        everything = everything or before.config_digest != self._digest
+        earlier = {state.emitted.alert: state for state in planner.alert_states()}
+        outcome = planner.decide(now, None if everything else due) if due or everything else Outcome([], [])
+        if patrol:
+            flood = concerns.rejection_flood(recently_rejected, planner.watch.is_open("rejection_flood"), self._config)
+            outcome.alerts.extend([*planner.patrol(now), *planner.watch.update("rejection_flood", "", flood, now)])
+            cache.patrolled_at = now
+        after = Standing(before.generation + 1, self._digest, week_of(now) - 1, before.clearings + cleared)
+        if pending or due or everything or outcome.alerts or after.finished_week != before.finished_week:
+            notes = findings(planner, now)[:_MOST_NOTES]
+            moved = [state for state in planner.alert_states() if state is not earlier.get(state.emitted.alert)]
+            with self._committing(after) as connection:
                 changes.remove(connection, list(pending))
-                decisions.save_forecasts(connection, outcome.assessments)
-                decisions.save_alerts(connection, (s for part, s in planner.alerts.items() if s != before.get(part)))
-                if notes is not None:
-                    decisions.save_notes(connection, notes)
+                forecasts = decisions.save_forecasts(connection, outcome.assessments)
+                alerts.save(connection, moved)
+                decisions.save_notes(connection, notes)
                 if everything:
                     decisions.keep_only_forecasts(connection, planner.planned_parts)
-            cache.generation += 1
+                if outbox.is_open(connection, outbox.KAFKA):
+                    publishing.publish(connection, outcome.alerts, forecasts)
+                    outbox.add(
+                        connection, outbox.KAFKA, publishing.weekly_news(planner.weekly, arrived, before, after, now)
+                    )
+            cache.generation = after.generation
             cache.decided_at |= {assessment.forecast.part: now for assessment in outcome.assessments}
         cache.checked_through = now
         self._cache = cache
         return outcome
+
+    @contextmanager
+    def _committing(self, after: Standing) -> Iterator[Connection]:
+        with self._database.writing() as connection:
+            agreement.verify(connection, self._digest)
+            if not decisions.advance(connection, after):
+                raise _Outdated
+            self._membership.confirm(connection, ROLE)
+            yield connection
 
     def _load(self, connection: Connection, generation: int) -> _Cache:
         planner = Planner(self._config)
@@ -99,22 +140,21 @@ class Decider:
             planner.add_counts(keys, tallies)
         for event in events.load(connection):
             planner.add_event(event)
-        planner.alerts = decisions.alert_states(connection)
+        planner.restore_alerts(alerts.newest_states(connection))
         return _Cache(planner, generation, decisions.decided_at(connection))
 
-    def _apply(self, pending: Iterable[Change], planner: Planner, now: datetime) -> set[str]:
-        """Bring the planner up to date, and return the parts that the changes make due."""
-        due: set[str] = set()
-        arrived = []
-        for change in pending:
+    def _apply(self, arrived: Sequence[Change], planner: Planner) -> None:
+        for change in arrived:
             if change.keys:
                 planner.add_counts(change.keys, change.tallies(list(self._config.thresholds)))
-                if min(week for _, week in change.keys) < week_of(now):
-                    due.update(planner.monitored_parts)
             for event in change.events:
                 planner.add_event(event)
-                arrived.append(event)
-        for event in arrived:
+
+    def _due_by_input(self, arrived: Sequence[Change], planner: Planner, now: datetime) -> set[str]:
+        running_week = week_of(now)
+        revised = any(week < running_week for change in arrived for _, week in (*change.keys, *change.cleared))
+        due = set(planner.monitored_parts if revised else ())
+        for event in (event for change in arrived for event in change.events):
             if event.time <= now or event.type == "voided":
                 due |= planner.ledger.touched_by(event)
         return due

@@ -2,21 +2,25 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import TypeVar
 
 import httpx
 import msgspec
 
+from schemas.config import Config
 from schemas.errors import InputError, SparecastError
 from schemas.outputs import Receipt, Rejection
 from schemas.records import RecordBatch
+from schemas.wire import Reading
+from schemas.wording import listed, quoted
 from stream.addresses import is_loopback
-from stream.packing import packed
+from stream.packing import in_arrays, packed
 from stream.readers.events import SourcedEvent
 from stream.readers.table import rejection
 
+_Answer = TypeVar("_Answer")
 _REQUEST_BYTES = 2 * 2**20
-_READINGS_PER_ITEM = 50_000
+_VALUES_PER_ITEM = 50_000
 # The service lists at most this many rejections, and each must be traced to its file and line.
 _EVENTS_PER_REQUEST = 10_000
 _WAITS_SECONDS = (0.2, 0.5, 1, 2, 4)
@@ -46,9 +50,19 @@ class HttpSender:
     def close(self) -> None:
         self._client.close()
 
+    def check_agreement(self, config: Config) -> None:
+        """Files are read here and counted there. What a difference puts into the counts cannot be taken out."""
+        theirs = self._answer(self._request("GET", "/v1/reading"), Reading)
+        if missing := [signal for signal in theirs.signals if signal not in config.signals]:
+            difference = f"reads {listed(map(quoted, missing))}, which this configuration would not send"
+        elif theirs.timezone != config.scada.timezone:
+            difference = f"has the timezone {theirs.timezone}, and this configuration {config.scada.timezone}"
+        else:
+            return
+        raise InputError(f"The service at {self.address} {difference}. Give `send` the service's configuration.")
+
     def send_records(self, batch: RecordBatch) -> Iterator[Receipt]:
-        items = packed(batch, _READINGS_PER_ITEM // (len(batch.signals) + 1) + 1)
-        for body in _bodies(items):
+        for body in in_arrays(packed(batch, _VALUES_PER_ITEM), _REQUEST_BYTES):
             yield self._post("/v1/records", body)
 
     def send_events(self, events: Sequence[SourcedEvent]) -> Iterator[Receipt]:
@@ -59,14 +73,17 @@ class HttpSender:
             yield msgspec.structs.replace(receipt, rejections=tuple(_traced(receipt.rejections, some)), notes=())
 
     def _post(self, path: str, body: bytes) -> Receipt:
+        return self._answer(self._request("POST", path, body), Receipt)
+
+    def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
         for wait in (*_WAITS_SECONDS, None):
             try:
-                reply = self._client.post(path, content=body)
+                reply = self._client.request(method, path, content=body)
             except httpx.HTTPError as error:
                 trouble = f"cannot be reached ({error or type(error).__name__})"
             else:
                 if reply.status_code not in (429, 502, 503, 504):
-                    return self._receipt(reply)
+                    return reply
                 trouble = f"is not ready ({_detail(reply)})"
                 if wait and (asked := reply.headers.get("Retry-After", "")).isdecimal():
                     wait = max(wait, min(int(asked), _LONGEST_WAIT_SECONDS))
@@ -77,28 +94,15 @@ class HttpSender:
             "everything again: what has arrived counts once."
         )
 
-    def _receipt(self, reply: httpx.Response) -> Receipt:
+    def _answer(self, reply: httpx.Response, kind: type[_Answer]) -> _Answer:
         if reply.status_code == 401:
             raise SparecastError(f"The service at {self.address} wants its token. Set SPARECAST_TOKEN to it.")
         try:
-            return msgspec.json.decode(reply.raise_for_status().content, type=Receipt)
+            return msgspec.json.decode(reply.raise_for_status().content, type=kind)
         except (httpx.HTTPStatusError, msgspec.MsgspecError):
             raise SparecastError(
                 f"{self.address} did not take the input ({_detail(reply)}). Check that --url is Sparecast's."
             ) from None
-
-
-def _bodies(items: Iterable[dict[str, Any]]) -> Iterator[bytes]:
-    encoded: list[bytes] = []
-    size = 0
-    for item in items:
-        encoded.append(msgspec.json.encode(item))
-        size += len(encoded[-1])
-        if size >= _REQUEST_BYTES:
-            yield b"[" + b",".join(encoded) + b"]"
-            encoded, size = [], 0
-    if encoded:
-        yield b"[" + b",".join(encoded) + b"]"
 
 
 def _traced(rejections: Iterable[Rejection], sent: Sequence[SourcedEvent]) -> Iterator[Rejection]:

@@ -10,7 +10,8 @@ from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Forecast, Note, Rejection, Risk, WeeklyCount
-from stream.store import decisions, rejections, weeks
+from stream.store import alerts as stored_alerts
+from stream.store import assets, decisions, rejections, weeks
 
 _Item = TypeVar("_Item")
 _ASSETS_AT_ONCE = 20
@@ -24,26 +25,23 @@ class Page(NamedTuple, Generic[_Item]):
 
 
 def weekly(connection: Connection, config: Config, cursor: str, limit: int, asset: str | None) -> Page[WeeklyCount]:
-    first_asset, first_week, first_threshold = _names(cursor, 3)
+    first = tuple(_names(cursor, 3))
 
     def counts() -> Iterator[tuple[str, WeeklyCount]]:
-        for some in [[asset]] if asset is not None else _assets(connection, first_asset):
+        for some in [[asset]] if asset is not None else _assets(connection, first[0]):
             table = WeeklyCounts(config)
             for keys, tallies in weeks.load(connection, config, some):
                 table.update(keys, tallies)
             for name in (name for name in some if name in table.rows):
                 for each in sorted(table.listing([name]), key=lambda count: (count.week, count.threshold)):
-                    if name != first_asset or (str(each.week), each.threshold) >= (
-                        first_week,
-                        first_threshold,
-                    ):
+                    if (name, str(each.week), each.threshold) >= first:
                         yield _JOIN.join((name, str(each.week), each.threshold)), each
 
     return _page(counts(), limit)
 
 
 def _assets(connection: Connection, first: str) -> Iterator[list[str]]:
-    while len(some := weeks.assets_from(connection, first, _ASSETS_AT_ONCE + 1)) > _ASSETS_AT_ONCE:
+    while len(some := assets.starting_at(connection, first, _ASSETS_AT_ONCE + 1)) > _ASSETS_AT_ONCE:
         yield some[:-1]
         first = some[-1]
     yield some
@@ -65,8 +63,8 @@ def forecasts(connection: Connection, cursor: str, limit: int, part: str | None)
     return _page(((each.part, each) for each in found if part in (None, each.part)), limit)
 
 
-def alerts(connection: Connection, cursor: str, limit: int, part: str | None) -> Page[Alert]:
-    return _numbered(decisions.alerts_after(connection, _number(cursor) - 1, limit + 1, part), limit)
+def alerts(connection: Connection, cursor: str, limit: int, **wanted: str | None) -> Page[Alert]:
+    return _numbered(stored_alerts.after(connection, _number(cursor) - 1, limit + 1, **wanted), limit)
 
 
 def rejected(connection: Connection, cursor: str, limit: int) -> Page[Rejection]:

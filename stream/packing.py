@@ -1,16 +1,18 @@
 """Packs records for sending: an object per asset, with a list for the times and for each signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+import msgspec
 import numpy as np
 import polars as pl
 
 from schemas.records import RecordBatch
 
 
-def packed(batch: RecordBatch, most_records: int) -> Iterator[dict[str, Any]]:
+def packed(batch: RecordBatch, most_values: int) -> Iterator[dict[str, Any]]:
     """msgspec writes the NaN of a missing reading as null."""
+    most_records = most_values // (len(batch.signals) + 1) + 1
     order = np.argsort(batch.asset_index, kind="stable")
     time_us = batch.time_us[order]
     seconds = "%S%.6f" if (time_us % 1_000_000).any() else "%S"
@@ -24,3 +26,17 @@ def packed(batch: RecordBatch, most_records: int) -> Iterator[dict[str, Any]]:
                 "time": times[some].to_list(),
                 "signals": {name: values[order[some]].tolist() for name, values in batch.signals.items()},
             }
+
+
+def in_arrays(items: Iterable[object], enough_bytes: int) -> Iterator[bytes]:
+    """JSON arrays, each closed by the item with which it reaches `enough_bytes`."""
+    encoded: list[bytes] = []
+    size = 0
+    for item in items:
+        encoded.append(msgspec.json.encode(item))
+        size += len(encoded[-1]) + 1
+        if size >= enough_bytes:
+            yield b"[" + b",".join(encoded) + b"]"
+            encoded, size = [], 0
+    if encoded:
+        yield b"[" + b",".join(encoded) + b"]"

@@ -81,8 +81,9 @@ class Replay:
             touched.setdefault(event.time, set()).update(ledger.touched_by(event))
         reported = {until, *map(monday_of, range(first_whole_week(start), week_of(until) + 1))}
         for now in sorted({start, *reported, *touched}):
-            parts = None if now in reported or now == start else touched[now]
-            yield now, self.planner.decide(now, parts), now in reported
+            parts = set(self._config.parts) if now in reported or now == start else touched[now]
+            # Only on a Monday can the weekly counts tell a silence without looking ahead.
+            yield now, self.planner.decide(now, None if now == monday_of(week_of(now)) else parts), now in reported
 
     def _end_of_records(self) -> datetime:
         """The last record's time, or the Monday after it if it fills its week's last slot."""

@@ -1,36 +1,63 @@
-"""The live service without its HTTP routes: intake, the store and the decider, wired together."""
+"""The live service without its HTTP routes or Kafka: intake, the store and the decider, wired together."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import datetime
-from threading import Event, Lock, Thread
+from contextlib import ExitStack, closing, contextmanager
+from threading import Event, Lock
+from typing import Self
 
 from msgspec.structs import replace
-from sqlalchemy import Connection
+from sqlalchemy import URL, Connection
 
 from processors.spacing import Spacing
 from schemas.config import Config
+from schemas.errors import Unavailable
 from schemas.outputs import Note, Receipt
-from stream.admission import latest_allowed, wall_clock
-from stream.decider import Decider
-from stream.intake import store_events, store_records
+from stream import decider, intake
+from stream.admission import latest_allowed
+from stream.background import Background
+from stream.clock import Clock, wall_clock
+from stream.intake import Input, Stored
+from stream.metrics import Metrics
 from stream.readers import bodies
-from stream.store import weeks
+from stream.store import agreement, changes, outbox, rejections
 from stream.store.database import Database, StoreUnavailable
+from stream.store.membership import join
 
 _log = logging.getLogger("sparecast")
-_TICK_SECONDS = 1.0
+_TIDY_SECONDS = 60
+_VERIFY_SECONDS = 2
+_WAIT_FOR_DECISION_SECONDS = 10
+# While history pours in, deciding on each batch would take the time that storing it needs.
+_LEAST_REST_SECONDS, _REST_PER_SECOND_OF_WORK, _MOST_REST_SECONDS = 0.5, 5, 5
 
 
 class Service:
-    def __init__(self, config: Config, database: Database, clock: Callable[[], datetime] = wall_clock) -> None:
-        self.config, self.database, self.clock = config, database, clock
-        with database.writing() as connection:
-            weeks.register_thresholds(connection, config)
-        self.decider = Decider(config, database, clock)
-        self._spacing = Spacing(config.scada)
-        self._spacing_lock = Lock()
+    def __init__(self, config: Config, url: URL, clock: Clock = wall_clock) -> None:
+        self.config, self.clock = config, clock
+        with ExitStack() as stack:
+            self.database = stack.enter_context(closing(Database(url)))
+            self.membership = join(self.database, config)
+            stack.callback(self.membership.leave)
+            self._stack = stack.pop_all()
+        self.membership.seek(decider.ROLE)
+        self.decider = decider.Decider(config, self.database, self.membership, clock)
+        self.metrics = Metrics()
+        self.checks: dict[str, Callable[[], str | None]] = {"database": self._database_fault}
+        """For each thing that the service needs, what is wrong with it."""
+        self.outbox_bell, self._input_bell = Event(), Event()
+        self.poll_seconds = 1.0 if self.database.file else 0.1
+        """No bell rings for what another process has stored."""
+        self._digest = agreement.digest_of(config)
+        self._spacing, self._spacing_lock = Spacing(config.scada), Lock()
+        self._rested_at = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
 
     @property
     def intake_notes(self) -> list[Note]:
@@ -39,58 +66,98 @@ class Service:
     def add_records(self, body: bytes, source: str) -> Receipt:
         """Returns once the records are durable. The next tick or reader decides on them."""
         reads = bodies.read_records(body, source, self.config, latest_allowed())
-        with self.database.writing() as connection:
-            receipt = store_records(connection, reads, self.config)
-        with self._spacing_lock:
-            for read in reads:
-                self._spacing.observe(read.batch)
+        receipt = self.store(Input(source, records=reads), "http").records
         return replace(receipt, notes=(*receipt.notes, *self.intake_notes))
 
     def add_events(self, body: bytes, source: str) -> Receipt:
-        """Returns once the events are durable and have had their decision."""
+        """Returns once the events are durable and, if this process is the decider, decided on."""
         read = bodies.read_events(body, source, self.config, latest_allowed())
-        with self.database.writing() as connection:
-            receipt = store_events(connection, read)
+        receipt = self.store(Input(source, events=read), "http").events
         self.decide()
         return receipt
 
-    def decide(self, *, everything: bool = False) -> None:
-        for alert in self.decider.decide(everything=everything).alerts:
-            _log.info("Alert %s %s: %s", alert.alert, alert.status, alert.reason)
+    def store(self, given: Input, route: str, along_with: Callable[[Connection], None] | None = None) -> Stored:
+        with self.writing() as connection:
+            if along_with:
+                along_with(connection)
+            stored = intake.store(connection, given, self.config, self.clock())
+        self._input_bell.set()
+        self.metrics.count_input(route, stored.records, stored.events)
+        with self._spacing_lock:
+            for read in given.records:
+                self._spacing.observe(read.batch)
+        return stored
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self.database.writing() as connection:
+            agreement.verify(connection, self._digest)
+            yield connection
+
+    def decide(self, *, everything: bool = False) -> bool:
+        """Whether deciding is this process's role."""
+        started = time.monotonic()
+        outcome = self.decider.decide(everything=everything)
+        if outcome is None:
+            return False
+        if outcome.assessments:
+            self.metrics.decisions.observe(time.monotonic() - started)
+        for alert in outcome.alerts:
+            details = {"alert": alert.alert, "kind": alert.kind, "status": alert.status, "part": alert.part}
+            _log.info("Alert %s %s: %s", alert.alert, alert.status, alert.reason, extra={"details": details})
+        self.outbox_bell.set()
+        return True
 
     @contextmanager
     def current_state(self) -> Iterator[Connection]:
         """A view in which all acknowledged input has had its decision."""
-        self.decide()
+        deadline, newest = time.monotonic() + _WAIT_FOR_DECISION_SECONDS, None
+        while not self.decide():
+            with self.database.reading() as connection:
+                backlog = changes.backlog(connection, newest)
+            if backlog is None:
+                break
+            if time.monotonic() > deadline:
+                raise Unavailable("The process that decides has not answered, and another is taking over.")
+            newest = newest or backlog.newest
+            time.sleep(0.05)
         with self.database.reading() as connection:
             yield connection
 
-    @contextmanager
-    def deciding(self, on_failure: Callable[[], None]) -> Iterator[None]:
-        """Keeps deciding in the background. An unexpected error ends that, and is raised on leaving."""
-        stop = Event()
-        failures: list[BaseException] = []
+    def start(self, background: Background) -> None:
+        background.repeat("Deciding", self._tick, self.poll_seconds / 2, self._input_bell)
+        background.repeat("Tidying", self.tidy, _TIDY_SECONDS)
+        background.repeat("Checking the database", self._verify, _VERIFY_SECONDS)
 
-        def run() -> None:
-            try:
-                while not stop.wait(_TICK_SECONDS):
-                    self._tick()
-            except BaseException as failure:  # noqa: BLE001 - raised again in the owner's thread
-                failures.append(failure)
-                on_failure()
-
-        thread = Thread(target=run, name="decider")
-        thread.start()
-        try:
-            yield
-        finally:
-            stop.set()
-            thread.join()
-        if failures:
-            raise failures[0]
+    def tidy(self) -> None:
+        settings = self.config.service
+        if self.membership.holds(decider.ROLE):
+            with self.writing() as connection:
+                rejections.keep_newest(connection, settings.keep_rejections)
+                dropped = outbox.drop_abandoned(connection, wall_clock() - settings.keep_unsent)
+            if dropped:
+                _log.warning("Dropped %s messages that could not be sent for %s.", dropped, settings.keep_unsent.words)
 
     def _tick(self) -> None:
+        started, backlog = time.monotonic(), None
+        if self.membership.holds(decider.ROLE):
+            with self.database.reading() as connection:
+                backlog = changes.backlog(connection)
+            if backlog and not backlog.urgent and started < self._rested_at:
+                return
+        if self.decide() and backlog:
+            rest = _REST_PER_SECOND_OF_WORK * (time.monotonic() - started)
+            self._rested_at = time.monotonic() + min(max(rest, _LEAST_REST_SECONDS), _MOST_REST_SECONDS)
+
+    def _verify(self) -> None:
+        with self.database.reading() as connection:
+            agreement.verify(connection, self._digest, hold=False)
+
+    def _database_fault(self) -> str | None:
         try:
-            self.decide()
-        except StoreUnavailable as error:
-            _log.error("%s The decision stays due, and is tried again.", error)
+            self._verify()
+        except StoreUnavailable:
+            return "does not answer"
+        except agreement.Superseded:
+            return "has another configuration"
+        return "refuses writes" if self.database.refuses_writes else None

@@ -60,6 +60,10 @@ def events_csv(*events):
     return "\n".join([",".join(names), *rows, ""])
 
 
+def reorders(alerts):
+    return [each for each in alerts if (each["kind"] if isinstance(each, dict) else each.kind) == "reorder"]
+
+
 def codes(notes):
     return [note.code for note in notes]
 

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from schemas.config import Config, Part, Scada, Threshold
+from schemas.config import Alerts, Config, Part, Scada, Threshold
+from schemas.operations import Kafka
 from schemas.wording import listed
 from stream.config_file import load_config
 
@@ -17,7 +18,10 @@ def run(path: Path) -> None:
         "Records": _scada(config.scada),
         **{f"Threshold {name}": _threshold(name, each, config) for name, each in config.thresholds.items()},
         **{f"Part {name}": _part(name, part, config) for name, part in config.parts.items()},
+        "Other alerts": _alerts(config.alerts),
     }
+    if config.kafka != Kafka():
+        sections["Kafka"] = _kafka(config.kafka)
     for title, sentences in sections.items():
         print(f"\n{title}")
         for sentence in sentences:
@@ -101,3 +105,20 @@ def _life(part: Part, scada: Scada) -> Iterator[str]:
                 f"(of {scada.slots_per_week:,} slots) {change} the hazard."
             )
     yield ("A replacement that fails within the horizon counts too." if part.renewals else "Only first failures count.")
+
+
+def _alerts(alerts: Alerts) -> Iterator[str]:
+    yield f"An asset is silent after {alerts.silent_after.words} without a valid reading, or two intervals if longer."
+    yield f"An order is overdue {alerts.overdue_after.words} after its lead time has passed."
+    yield f"{alerts.rejections_per_hour:,} rejections within an hour are a flood."
+
+
+def _kafka(kafka: Kafka) -> Iterator[str]:
+    yield f"Reads {kafka.topics.records} and {kafka.topics.events} in the group {kafka.group}."
+    yield f"A silent process loses its partitions after {kafka.session_timeout.words}."
+    yield "Connects with TLS." if kafka.tls else "Connects without TLS."
+    if kafka.sasl:
+        yield f"Signs in as {kafka.sasl.username} by {kafka.sasl.mechanism}."
+        yield f"Takes the password from the variable {kafka.sasl.password_env}."
+        if kafka.sasl.mechanism == "PLAIN" and not kafka.tls:
+            yield "Warning: anyone on the network can read that password. Add tls = true."

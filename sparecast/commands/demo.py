@@ -16,11 +16,12 @@ from sparecast.demo.story import Story
 from sparecast.environment import service_token
 from sparecast.http.app import create_app
 from sparecast.http.server import listen, serving, stop_signal, url_of, wait_for
-from stream.admission import wall_clock
+from stream.background import Background
+from stream.clock import wall_clock
 from stream.config_file import parse_config
 from stream.http_sender import HttpSender
 from stream.service import Service
-from stream.store.database import Database
+from stream.store import location
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8000
 _SECONDS_PER_WEEK = 0.15
@@ -34,7 +35,7 @@ def run(once: bool, port: int | None) -> None:
         stop = stack.enter_context(stop_signal())
         listener = stack.enter_context(_listener(port, once))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparecast-demo-")))
-        service = Service(config, stack.enter_context(closing(Database(folder))), story.clock)
+        service = stack.enter_context(Service(config, location.in_folder(folder), story.clock))
         stack.enter_context(serving(create_app(service, token, simulated=True), listener, stop))
         sender = stack.enter_context(closing(HttpSender(url_of(listener), token)))
         terminal.say(f"A simulated fleet: {len(TURBINES)} turbines stream {WEEKS} weeks of 10-minute records.\n")
@@ -48,7 +49,8 @@ def run(once: bool, port: int | None) -> None:
             terminal.show_advice([advice_for(planner.assess(part, monday), config) for part in planner.planned_parts])
         if not once:
             terminal.say(f"\nThe report is at {url_of(listener)}/ and the alerts at /v1/alerts. Ctrl-C stops.")
-            with service.deciding(on_failure=stop.set):
+            with Background(stop) as background:
+                service.start(background)
                 wait_for(stop)
 
 

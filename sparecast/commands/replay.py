@@ -7,7 +7,7 @@ from pathlib import Path
 from processors.findings import findings
 from schemas.wording import counted, moment
 from sparecast import terminal
-from sparecast.advice import advice_for
+from sparecast.advice import advice_for, other_alerts
 from sparecast.progress import progress
 from sparecast.report.page import History, Run, render_report
 from stream.admission import latest_allowed
@@ -55,4 +55,6 @@ def run(
     terminal.show_notes(notes, f"{out / 'notes.csv'} lists all")
     terminal.show_rejections(files.first_rejections[:3], files.rejected, f"{out / 'rejected.csv'} lists all")
     terminal.show_advice([advice_for(each, config) for each in outcome.assessments])
+    for alert in other_alerts(planner):
+        terminal.say(f"Alert of {moment(alert.time)}: {alert.reason}")
     terminal.say(f"\nReport: {out / 'report.html'}")

@@ -1,22 +1,27 @@
-"""`send`: files to a running service.
+"""`send`: files to a running service, or to Kafka.
 
 Records go first and events last, so that a first load meets its stock count with the history
 already in place, and raises no alert on half of it.
 """
 
-from collections.abc import Iterable, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Protocol
 
 from processors.event_log import EventLog
+from schemas.config import Config
 from schemas.outputs import Note, Receipt, Rejection
+from schemas.records import RecordBatch
 from schemas.wording import counted
 from sparecast import terminal
 from sparecast.environment import service_token
+from sparecast.logs import silence_libraries
 from sparecast.progress import progress
 from stream.admission import admit_events, latest_allowed
 from stream.config_file import load_config
 from stream.http_sender import HttpSender
+from stream.readers.events import SourcedEvent
 from stream.readers.files import ScadaFiles, read_event_files
 
 _MOST_SHOWN = 50
@@ -39,7 +44,30 @@ class _Tally:
         return accepted
 
 
-def run(path: Path, scada: Sequence[str], events: Sequence[str], url: str) -> None:
+class _Sender(Protocol):
+    address: str
+
+    def send_records(self, batch: RecordBatch) -> Iterator[Receipt]: ...
+
+    def send_events(self, events: Sequence[SourcedEvent]) -> Iterator[Receipt]: ...
+
+
+@contextmanager
+def _sender(config: Config, url: str | None, kafka: str | None) -> Iterator[_Sender]:
+    if kafka:
+        from stream.kafka.access import Access
+        from stream.kafka.sender import KafkaSender
+
+        silence_libraries()
+        with closing(KafkaSender(Access(kafka, config.kafka))) as to_kafka:
+            yield to_kafka
+    else:
+        with closing(HttpSender(url or "", service_token())) as to_service:
+            to_service.check_agreement(config)
+            yield to_service
+
+
+def run(path: Path, scada: Sequence[str], events: Sequence[str], url: str | None, kafka: str | None) -> None:
     config = load_config(path)
     latest = latest_allowed()
     records = ScadaFiles(scada, config)
@@ -50,7 +78,7 @@ def run(path: Path, scada: Sequence[str], events: Sequence[str], url: str) -> No
     tally = _Tally()
     tally.add([checked])
     sent_records = 0
-    with closing(HttpSender(url, service_token())) as sender:
+    with _sender(config, url, kafka) as sender:
         with progress("Sending records", shown=bool(scada)) as advance:
             for read in records.read(latest):
                 tally.add([Receipt(accepted=0, rejected=len(read.rejections), rejections=tuple(read.rejections))])

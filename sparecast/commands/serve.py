@@ -1,34 +1,79 @@
-"""`serve`: the embedded service."""
+"""`serve` and `worker`: the same service, with all its routes or only those for watching it."""
 
 import logging
-import time
-from contextlib import closing
+import sys
+from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
+from threading import Event
+from typing import NamedTuple
 
+from sqlalchemy import URL
+
+from schemas.errors import InputError, SparecastError
 from schemas.wording import moment
 from sparecast.environment import service_token
 from sparecast.http.app import create_app
 from sparecast.http.server import listen, serving, stop_signal, url_of, wait_for
-from stream.admission import wall_clock
+from sparecast.logs import start_logging
+from stream.background import Background
+from stream.clock import wall_clock
 from stream.config_file import load_config
 from stream.service import Service
-from stream.store.database import Database
+from stream.store import decisions
 
 _log = logging.getLogger("sparecast")
 
 
-def run(path: Path, state: Path, host: str, port: int, now: datetime | None) -> None:
-    config = load_config(path)
-    token = service_token()
-    logging.Formatter.converter = time.gmtime
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%SZ")
-    _log.setLevel(logging.INFO)
-    with stop_signal() as stop, listen(host, port, token) as listener, closing(Database(state)) as database:
-        service = Service(config, database, (lambda: now) if now else wall_clock)
-        service.decide(everything=now is not None)
-        with service.deciding(on_failure=stop.set), serving(create_app(service, token), listener, stop):
-            _log.info("Serving on %s with state in %s", url_of(listener), database.name)
-            if now:
-                _log.warning("The clock stands at %s UTC", moment(now))
+class Options(NamedTuple):
+    database: URL
+    kafka: str | None
+    host: str
+    port: int | None
+    now: datetime | None
+    log_format: str
+    worker: bool = False
+
+
+def run(path: Path, options: Options) -> None:
+    start_logging(options.log_format)
+    try:
+        with stop_signal() as stop, ExitStack() as stack:
+            _start(path, options, stack, stop)
             wait_for(stop)
+    except SparecastError as error:
+        if options.log_format != "json":
+            raise
+        _log.critical("%s", error)
+        sys.exit(error.exit_code)
+    _log.info("Stopped.")
+
+
+def _start(path: Path, options: Options, stack: ExitStack, stop: Event) -> None:
+    config, token, now = load_config(path), service_token(), options.now
+    if options.kafka:
+        from stream.kafka.access import Access
+        from stream.kafka.link import KafkaLink
+    access = Access(options.kafka, config.kafka) if options.kafka else None
+    listener = None if options.port is None else stack.enter_context(listen(options.host, options.port, token))
+    service = stack.enter_context(Service(config, options.database, (lambda: now) if now else wall_clock))
+    if now:
+        _refuse_to_go_back(service, now)
+        _log.warning("The clock stands at %s UTC", moment(now))
+    link = stack.enter_context(closing(KafkaLink(service, access))) if access else None
+    service.decide(everything=now is not None)
+    background = stack.enter_context(Background(stop))
+    service.start(background)
+    if link:
+        link.start(background)
+    if listener:
+        stack.enter_context(serving(create_app(service, token, worker=options.worker), listener, stop))
+    doing = f"Serving on {url_of(listener)}" if listener else "Working"
+    _log.info("%s with state in %s", doing, service.database.name)
+
+
+def _refuse_to_go_back(service: Service, now: datetime) -> None:
+    with service.database.reading() as connection:
+        last = max(decisions.decided_at(connection).values(), default=now)
+    if now < last:
+        raise InputError(f"--now is before the last decision, of {moment(last)}. Go back in time with a new state.")

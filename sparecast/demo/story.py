@@ -9,7 +9,7 @@ from schemas.outputs import Alert
 from schemas.wording import counted
 from sparecast.demo.fleet import PART, WEEKS, SimulatedFleet
 from stream import listings
-from stream.admission import wall_clock
+from stream.clock import wall_clock
 from stream.http_sender import HttpSender
 from stream.readers.events import SourcedEvent
 from stream.readers.table import Origin
@@ -46,7 +46,7 @@ class Story:
                 news += _told(event)
             self._now = monday
             with service.current_state() as state:
-                alerts = listings.alerts(state, "", 1_000, PART).items
+                alerts = listings.alerts(state, "", 1_000, part=PART, kind="reorder").items
             if alerts and alerts[-1].id != self._last_alert and alerts[-1].quantity:
                 self._last_alert = alerts[-1].id
                 news.append(self._answer(alerts[-1], week, service))

@@ -1,117 +1,90 @@
-"""The routes."""
+"""Puts the routes together, behind their guards."""
 
-from typing import Annotated, Any
-from urllib.parse import urlencode
+from typing import Any
 
-import msgspec
-from fastapi import Depends, FastAPI, Query, Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.openapi.utils import get_openapi
+from fastapi.responses import HTMLResponse
 
 from processors.findings import findings
-from schemas.errors import InputError
-from schemas.outputs import Receipt
+from schemas import contracts
+from schemas.errors import InputError, SparecastError, TooLarge
+from schemas.wire import Problem
 from sparecast import __version__
-from sparecast.http.body import read_body
-from sparecast.http.guards import Guards
+from sparecast.http import health_routes, input_routes, list_routes
+from sparecast.http.body import Reception
+from sparecast.http.guards import OPEN_PATHS, Guards
+from sparecast.http.shared import Running, answers, as_json
 from sparecast.report.page import Run, render_report
 from stream import listings
+from stream.observing import Observer
 from stream.service import Service
-from stream.store import decisions, rejections
-from stream.store.database import StoreUnavailable
+from stream.store import rejections
 
-_MOST_LISTED_REJECTIONS = 10_000
-Body = Annotated[bytes, Depends(read_body)]
-Cursor = Annotated[str, Query(max_length=400, description="Comes with `next`.")]
-Limit = Annotated[int, Query(ge=1, le=10_000, description="The most items on a page.")]
+_REFUSALS = (
+    answers(Problem, 400, "The request cannot be used at all.")
+    | answers(Problem, 401, "The token is missing or wrong.")
+    | answers(Problem, 403, "The request names another host, or comes from another site's page.")
+    | answers(Problem, 422, "A parameter is wrong.")
+    | answers(Problem, 503, "The database has failed, or the service is busy. Retry-After says when to try again.")
+)
+_pages = APIRouter(include_in_schema=False)
 
 
-def create_app(service: Service, token: str | None = None, *, simulated: bool = False) -> FastAPI:
-    # FastAPI's own documentation pages load scripts from other hosts.
-    app = FastAPI(title="Sparecast", version=__version__, docs_url=None, redoc_url=None)
+def create_app(service: Service, token: str | None = None, *, simulated: bool = False, worker: bool = False) -> FastAPI:
+    app = _with_routes(worker)
     app.add_middleware(Guards, token=token)
-
-    @app.exception_handler(InputError)
-    def unusable(_: Request, error: InputError) -> Response:
-        return JSONResponse({"detail": str(error)}, 400)
-
-    @app.exception_handler(StoreUnavailable)
-    def unavailable(_: Request, error: StoreUnavailable) -> Response:
-        return JSONResponse({"detail": f"{error} Try again."}, 503, {"Retry-After": "5"})
-
-    @app.post("/v1/records")
-    def add_records(body: Body) -> Response:
-        return _receipt(service.add_records(body, "POST /v1/records"))
-
-    @app.post("/v1/events")
-    def add_events(body: Body) -> Response:
-        return _receipt(service.add_events(body, "POST /v1/events"))
-
-    @app.get("/v1/weekly")
-    def weekly(request: Request, cursor: Cursor = "", limit: Limit = 1_000, asset: str | None = None) -> Response:
-        with service.database.reading() as state:
-            return _page(request, listings.weekly(state, service.config, cursor, limit, asset))
-
-    @app.get("/v1/risk")
-    def risk(
-        request: Request,
-        cursor: Cursor = "",
-        limit: Limit = 1_000,
-        part: str | None = None,
-        asset: str | None = None,
-    ) -> Response:
-        with service.current_state() as state:
-            return _page(request, listings.risks(state, cursor, limit, part, asset))
-
-    @app.get("/v1/forecasts")
-    def forecasts(request: Request, cursor: Cursor = "", limit: Limit = 1_000, part: str | None = None) -> Response:
-        with service.current_state() as state:
-            return _page(request, listings.forecasts(state, cursor, limit, part))
-
-    @app.get("/v1/alerts")
-    def alerts(request: Request, cursor: Cursor = "", limit: Limit = 1_000, part: str | None = None) -> Response:
-        with service.current_state() as state:
-            return _page(request, listings.alerts(state, cursor, limit, part))
-
-    @app.get("/v1/rejected")
-    def rejected(request: Request, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
-        with service.database.reading() as state:
-            return _page(request, listings.rejected(state, cursor, limit))
-
-    @app.get("/v1/notes")
-    def notes(request: Request, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
-        with service.current_state() as state:
-            return _page(request, listings.notes(state, cursor, limit, service.intake_notes))
-
-    @app.get("/healthz")
-    async def health() -> dict[str, str]:
-        return {"status": "alive"}
-
-    @app.get("/readyz")
-    def readiness() -> dict[str, str]:
-        with service.database.reading() as state:
-            decisions.standing(state)
-        return {"status": "ready"}
-
-    @app.get("/", include_in_schema=False)
-    def report() -> Response:
-        with service.current_state() as state:
-            rejected, first = rejections.count(state), listings.rejected(state, "", 20).items
-        with service.decider.planner() as (planner, now):
-            notes = service.intake_notes + findings(planner, now)
-            run = Run(now=now, notes=notes, rejected=rejected, first_rejections=first, simulated=simulated)
-            return HTMLResponse(render_report(planner, run))
-
+    app.add_exception_handler(SparecastError, _refused)
+    app.add_exception_handler(RequestValidationError, _refused)
+    app.state.service, app.state.simulated = service, simulated
+    app.state.observer, app.state.reception = Observer(service), Reception()
     return app
 
 
-def _receipt(receipt: Receipt) -> Response:
-    return _json(msgspec.structs.replace(receipt, rejections=receipt.rejections[:_MOST_LISTED_REJECTIONS]))
+def openapi() -> dict[str, Any]:
+    document = get_openapi(title="Sparecast", version=__version__, routes=_with_routes(False).routes)
+    token = {"type": "http", "scheme": "bearer", "description": "Needed where SPARECAST_TOKEN is set."}
+    document["components"] = {"schemas": contracts.SCHEMAS, "securitySchemes": {"token": token}}
+    for path, methods in document["paths"].items():
+        for operation in methods.values():
+            operation["security"] = [] if path in OPEN_PATHS else [{"token": []}, {}]
+    return document
 
 
-def _page(request: Request, page: listings.Page[Any]) -> Response:
-    query = urlencode({**request.query_params, "cursor": page.cursor})
-    return _json({"items": page.items, "next": None if page.cursor is None else f"{request.url.path}?{query}"})
+def _with_routes(worker: bool) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from other hosts.
+    app = FastAPI(openapi_url=None, generate_unique_id_function=lambda route: route.name)
+    app.include_router(health_routes.router)
+    if not worker:
+        for router in (input_routes.router, list_routes.router, _pages):
+            app.include_router(router, responses=_REFUSALS)
+    return app
 
 
-def _json(value: object) -> Response:
-    return Response(msgspec.json.encode(value), media_type="application/json")
+def _refused(_: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        return as_json(Problem(" ".join(f"{each['loc'][-1]}: {each['msg']}." for each in error.errors())), 422)
+    if isinstance(error, InputError):
+        return as_json(Problem(str(error)), 413 if isinstance(error, TooLarge) else 400)
+    return as_json(Problem(f"{error} Try again."), 503, {"Retry-After": "5"})
+
+
+@_pages.get("/openapi.json")
+def _openapi() -> Response:
+    return as_json(openapi())
+
+
+@_pages.get("/asyncapi.json")
+def _asyncapi(service: Running) -> Response:
+    return as_json(contracts.asyncapi(service.config.kafka.topics, __version__))
+
+
+@_pages.get("/")
+def _report(request: Request, service: Running) -> Response:
+    with service.current_state() as state:
+        rejected, first = rejections.count(state), listings.rejected(state, "", 20).items
+    with service.decider.planner() as (planner, now):
+        notes = service.intake_notes + findings(planner, now)
+        run = Run(now, notes, rejected, first, simulated=request.app.state.simulated)
+        return HTMLResponse(render_report(planner, run))

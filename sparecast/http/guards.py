@@ -13,18 +13,24 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from stream.addresses import is_loopback
 
-_OPEN_PATHS = ("/healthz", "/readyz")
+OPEN_PATHS = ("/healthz", "/readyz")
+MOST_REQUESTS = 200
 
 
 class Guards:
     def __init__(self, app: ASGIApp, token: str | None) -> None:
         self._app, self._token = app, token
+        self._requests = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = None
-        if scope["type"] == "http" and scope["path"] not in _OPEN_PATHS:
-            refusal = self._refusal(Headers(scope=scope))
-        await (refusal or self._app)(scope, receive, send)
+        if scope["type"] != "http" or scope["path"] in OPEN_PATHS:
+            await self._app(scope, receive, send)
+            return
+        self._requests += 1
+        try:
+            await (self._refusal(Headers(scope=scope)) or self._app)(scope, receive, send)
+        finally:
+            self._requests -= 1
 
     def _refusal(self, headers: Headers) -> JSONResponse | None:
         host = headers.get("host", "")
@@ -40,6 +46,8 @@ class Guards:
             ):
                 detail = "Send the service's token as `Authorization: Bearer TOKEN`."
                 return JSONResponse({"detail": detail}, 401, {"WWW-Authenticate": "Bearer"})
+        if self._requests > MOST_REQUESTS:
+            return JSONResponse({"detail": "The service is busy. Try again shortly."}, 503, {"Retry-After": "1"})
         return None
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from processors.exceedances import EXCEEDED, PLANES, VALID
+from processors.exceedances import EXCEEDED, FIGURES, VALID
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import MICROSECOND, monday_of, week_of
 from schemas.durations import WEEK
@@ -55,7 +55,7 @@ def heat_maps(weekly: WeeklyCounts, now: datetime) -> list[HeatMap]:
     maps = []
     for column, (name, threshold) in enumerate(weekly.config.thresholds.items()):
         shown = np.sort(np.argsort(-np.asarray(recent)[:, column], kind="stable")[:_MOST_ASSETS])
-        tallies = np.zeros((len(shown), len(weeks), len(weekly.config.thresholds), PLANES), np.int16)
+        tallies = np.zeros((len(shown), len(weeks), len(weekly.config.thresholds), FIGURES), np.int16)
         for week in known:
             if week in weeks:
                 tallies[:, week - weeks.start] = weekly.in_week(week)[rows[shown]]

@@ -5,14 +5,13 @@ from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from processors.alert_reasons import unit_name
 from processors.planner import Assessment, Outcome, Planner
 from schemas.outputs import Forecast, Note, Rejection, Risk
 from schemas.wording import counted, moment, percent
-from sparecast.advice import Advice, advice_for, most_urgent_first
+from sparecast.advice import Advice, advice_for, most_urgent_first, other_alerts
 from sparecast.report.charts import Chart, Level, demand_chart, history_chart
 from sparecast.report.heat_map import heat_maps
 
@@ -64,7 +63,8 @@ def render_report(planner: Planner, run: Run) -> str:
         for each in advice
     ]
     template = _environment().get_template("report.html")
-    return template.render(run=run, parts=parts, maps=heat_maps(planner.weekly, run.now), most_notes=_MOST_NOTES)
+    maps = heat_maps(planner.weekly, run.now)
+    return template.render(run=run, parts=parts, concerns=other_alerts(planner), maps=maps, most_notes=_MOST_NOTES)
 
 
 def _part_view(planner: Planner, run: Run, assessment: Assessment, advice: Advice, monitored: bool) -> _PartView:
@@ -78,7 +78,7 @@ def _part_view(planner: Planner, run: Run, assessment: Assessment, advice: Advic
         demand=demand_chart(forecast, age_only),
         history=history_chart(levels, run.now) if levels and levels[0].time < run.now else None,
         covariates=own.covariates if own else [],
-        risks=own.listing(np.argsort(-own.probability, kind="stable")[:_MOST_UNITS].tolist()) if own else [],
+        risks=own.likeliest(_MOST_UNITS) if own else [],
         units=len(own.probability) if own else 0,
     )
 

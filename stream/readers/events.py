@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -19,7 +18,7 @@ from stream.readers.columns import bare
 from stream.readers.frames import as_text
 from stream.readers.numbers import read_numbers
 from stream.readers.table import DecimalMark, Origin, Table, Wanted, rejection
-from stream.readers.times import read_times, settle_day_first, time_fault
+from stream.readers.times import day_first_of, read_times, time_fault
 
 _NAME_FIELDS = ("asset", "part", "place", "ref", "request", "id")
 _NEEDS = {
@@ -45,6 +44,11 @@ class EventsRead(NamedTuple):
     events: list[SourcedEvent]
     rejections: list[Rejection]
     notes: list[Note]
+
+    def extend(self, more: "EventsRead") -> None:
+        self.events.extend(more.events)
+        self.rejections.extend(more.rejections)
+        self.notes.extend(more.notes)
 
 
 class _BadEvent(Exception):
@@ -90,10 +94,11 @@ def read_cells(
     config: Config,
     latest: datetime,
     mark: DecimalMark = None,
+    mixed: bool = False,
 ) -> EventsRead:
     """`cells` has a column for `time`, `type` and any other fields of an event."""
     zone = config.scada.timezone
-    day_first = cache(lambda: settle_day_first([cells["time"]], config.scada.day_first, source))
+    day_first = day_first_of(cells["time"], config.scada.day_first, source, mixed)
     stamps = read_times(cells["time"], zone, day_first)
     text = pl.DataFrame([_tidy(column) for column in cells])
     numbers = {name: read_numbers(text[name], mark)[0].tolist() for name in ("quantity", "value") if name in text}

@@ -72,9 +72,7 @@ def read_event_files(paths: Iterable[str], config: Config, latest: datetime) -> 
         read.rejections.sort(key=lambda each: each.line)
         if not _any_read(len(read.events), read.rejections):
             notes.append(_nothing_read(str(path), next(iter(read.rejections), None)))
-        every.events.extend(read.events)
-        every.rejections.extend(read.rejections)
-        notes.extend(read.notes)
+        every.extend(read)
     return every
 
 

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
-from functools import cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -15,10 +14,10 @@ from schemas.errors import InputError
 from schemas.events import EVENT_FIELDS
 from schemas.outputs import Note, Rejection
 from schemas.wording import listed, quoted
-from stream.readers import events, records
+from stream.readers import events, limits, records
 from stream.readers.columns import signal_cell
 from stream.readers.table import Origin, Rows, rejection
-from stream.readers.times import settle_day_first
+from stream.readers.times import day_first_of
 
 _RECORD = '{"asset": "T06", "time": "2016-06-01T00:10:00Z", "signals": {"Gen_Temp": 101}}'
 
@@ -36,14 +35,18 @@ class Item(NamedTuple):
             return Origin(self.line, "")
 
 
-def parse(text: str, source: str) -> tuple[list[Item], list[Rejection]]:
+def parse(text: str, source: str, most: int) -> tuple[list[Item], list[Rejection]]:
     """The items of a JSON value or of JSON Lines, of which a broken line is rejected alone."""
+    limits.check_json_size(text, source)
     try:
         whole = _decode(text)
     except ValueError as error:
         cause = error
     else:
-        return [Item(at, value) for at, value in enumerate(whole if isinstance(whole, list) else [whole], 1)], []
+        values = whole if isinstance(whole, list) else [whole]
+        limits.check_count(len(values), most, "items", source)
+        return [Item(at, value) for at, value in enumerate(values, 1)], []
+    limits.check_count(text.strip().count("\n") + 1, most, "lines", source)
     items, rejections = [], []
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip():
@@ -60,17 +63,24 @@ def parse(text: str, source: str) -> tuple[list[Item], list[Rejection]]:
 
 
 def _decode(text: str) -> Any:
+    encoded = text.encode()
+    if limits.nests_too_deeply(encoded):
+        raise ValueError(f"it is nested over {limits.MOST_NESTING} deep")
     try:
-        try:
-            return msgspec.json.decode(text)
-        except msgspec.DecodeError:
-            # Python's own encoder writes NaN for a missing reading, which only its own decoder takes.
-            return json.loads(text)
-    except RecursionError:
-        raise ValueError("it is nested too deeply") from None
+        return msgspec.json.decode(encoded)
+    except msgspec.DecodeError:
+        # Python's own encoder writes NaN for a missing reading, which only its own decoder takes.
+        return json.loads(text)
 
 
-def read_records(items: Sequence[Item], source: str, config: Config, latest: datetime) -> Iterator[records.RecordsRead]:
+def records_in(value: Any) -> int:
+    return len(value["time"]) if isinstance(value, dict) and isinstance(value.get("time"), list) else 1
+
+
+def read_records(
+    items: Sequence[Item], source: str, config: Config, latest: datetime, *, mixed: bool = False
+) -> Iterator[records.RecordsRead]:
+    """`mixed` items come from several senders. If one would lean on the others, `NeedsContext` is raised."""
     signals = config.signals
     assets: list[str] = []
     times: list[Any] = []
@@ -108,9 +118,9 @@ def read_records(items: Sequence[Item], source: str, config: Config, latest: dat
             **{signal_cell(name): _column(column, pl.Float64) for name, column in readings.items() if name in seen},
         }
     )
-    day_first = cache(lambda: settle_day_first([cells["time"]], config.scada.day_first, source))
+    day_first = day_first_of(cells["time"], config.scada.day_first, source, mixed)
     rows = Rows(cells, origin, rejections, notes)
-    return records.read_rows([lambda: rows], records.Reading(source, config, latest, day_first))
+    return records.read_rows([lambda: rows], records.Reading(source, config, latest, day_first, mixed=mixed))
 
 
 def _record_fault(value: Any) -> str | None:
@@ -129,7 +139,9 @@ def _record_fault(value: Any) -> str | None:
     return None
 
 
-def read_events(items: Sequence[Item], source: str, config: Config, latest: datetime) -> events.EventsRead:
+def read_events(
+    items: Sequence[Item], source: str, config: Config, latest: datetime, *, mixed: bool = False
+) -> events.EventsRead:
     sound, rejections = [], []
     for item in items:
         if isinstance(item.value, Mapping) and not any(
@@ -143,7 +155,7 @@ def read_events(items: Sequence[Item], source: str, config: Config, latest: date
         {field: [_text(item.value.get(field)) for item in sound] for field in EVENT_FIELDS},
         schema=dict.fromkeys(EVENT_FIELDS, pl.String),
     )
-    read = events.read_cells(cells, [item.origin for item in sound], source, config, latest, ".")
+    read = events.read_cells(cells, [item.origin for item in sound], source, config, latest, ".", mixed)
     read.rejections.extend(rejections)
     others = dict.fromkeys(str(key) for item in sound for key in item.value if key not in EVENT_FIELDS)
     read.notes.extend(events.ignored(source, list(others)))

@@ -23,7 +23,7 @@ from stream.readers.frames import as_text
 from stream.readers.numbers import read_numbers
 from stream.readers.repeated_hour import RepeatedHours
 from stream.readers.table import DecimalMark, Rows, Table, Wanted, rejection
-from stream.readers.times import Stamps, read_times, settle_day_first, time_fault
+from stream.readers.times import NeedsContext, Stamps, read_times, settle_day_first, time_fault
 
 # An earlier stamp is a logger's clock that was reset, and would start a replay decades too soon.
 _EARLIEST_US = to_microseconds(datetime(1980, 1, 1, tzinfo=UTC))
@@ -37,6 +37,10 @@ class RecordsRead(NamedTuple):
     notes: Sequence[Note] = ()
     progress: float = 1.0
 
+    @classmethod
+    def without_records(cls, rejections: Sequence[Rejection]) -> "RecordsRead":
+        return cls(RecordBatch([], np.zeros(0, np.int64), np.zeros(0, np.int64), {}), rejections)
+
 
 class Reading(NamedTuple):
     """How one source is to be read."""
@@ -47,6 +51,7 @@ class Reading(NamedTuple):
     day_first: Callable[[], bool]
     decimal_mark: DecimalMark = None
     asset: str | None = None
+    mixed: bool = False
 
 
 def read_table(table: Table, layout: Layout, config: Config, latest: datetime) -> Iterator[RecordsRead]:
@@ -71,8 +76,10 @@ def read_rows(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterato
     repeated = RepeatedHours(reading.source, reading.config.scada.timezone)
     for rows, read, stamps, sound in _ahead(chunks, reading):
         if reading.config.scada.timezone != "UTC":
+            if reading.mixed and stamps.repeated_us[sound].any():
+                raise NeedsContext
             sound = repeated.hold(read.batch, stamps, sound, rows)
-        yield read._replace(batch=_only(read.batch, sound))
+        yield read if sound.all() else read._replace(batch=read.batch.only(sound))
     if settled := repeated.settle():
         yield RecordsRead(*settled)
 
@@ -159,10 +166,3 @@ def _assets(cells: pl.DataFrame, fixed: str | None) -> tuple[list[str], Integers
         if (fault := name_fault(name))
     }
     return list(index_of), codes if len(index_of) == len(written) else trimmed[codes], faults
-
-
-def _only(batch: RecordBatch, kept: Flags) -> RecordBatch:
-    if kept.all():
-        return batch
-    signals = {name: values[kept] for name, values in batch.signals.items()}
-    return RecordBatch(batch.assets, batch.asset_index[kept], batch.time_us[kept], signals)

@@ -7,6 +7,7 @@ of that shape. The order of day and month is never guessed.
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,10 @@ _STAMP = re.compile(
     _DATE + r"(?:(T|,? +)\d{1,2}:\d\d(:\d\d(\.\d{1,9})?)?(\s*[AP]M)?" + _ZONE + "|$)",
     re.ASCII | re.IGNORECASE,
 )
+
+
+class NeedsContext(Exception):
+    """A stamp can be read only along with those that it was sent with."""
 
 
 class Stamps(NamedTuple):
@@ -63,8 +68,8 @@ def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool]) -> St
     return Stamps(*to_utc(time_us, local, zone, UNREADABLE))
 
 
-def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source: str) -> bool:
-    """The order of day and month, from every stamp of a file; `setting` counts where they do not tell."""
+def _day_first_proofs(columns: Iterable[pl.Series]) -> tuple[dict[bool, str], str]:
+    """A stamp that proves each order, where there is one, and some stamp whose order matters."""
     proofs: dict[bool, str] = {}
     example = ""
     for cells in columns:
@@ -76,6 +81,12 @@ def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source:
             proof = text.filter(day.is_between(13, 31) & month.is_between(1, 12) & (first <= 31))
             if len(proof):
                 proofs.setdefault(verdict, proof[0])
+    return proofs, example
+
+
+def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source: str) -> bool:
+    """The order of day and month, from every stamp of a file; `setting` counts where they do not tell."""
+    proofs, example = _day_first_proofs(columns)
     if len(proofs) == 1:
         return next(iter(proofs))
     if setting is not None:
@@ -86,6 +97,20 @@ def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source:
         else f"nothing shows whether {quoted(example)} has the day or the month first"
     )
     raise InputError(f"{source}: {cause}. Set day_first = true or false under [scada].")
+
+
+def day_first_of(cells: pl.Series, setting: bool | None, source: str, mixed: bool) -> Callable[[], bool]:
+    """Settles the order only if a stamp asks. Among `mixed` stamps, those of others prove nothing."""
+
+    @cache
+    def day_first() -> bool:
+        if not mixed:
+            return settle_day_first([cells], setting, source)
+        if setting is None or _day_first_proofs([cells])[0].keys() - {setting}:
+            raise NeedsContext
+        return setting
+
+    return day_first
 
 
 def time_fault(stamps: Stamps, row: int, written: object, zone: str, latest: datetime) -> tuple[str, str] | None:

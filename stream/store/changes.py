@@ -5,15 +5,19 @@ crash between the two loses no decision, and the decider never reads the whole s
 """
 
 from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, Integer, cast, delete, func, insert, select
 
-from processors.exceedances import PLANES, AssetWeek, Tallies
+from processors.exceedances import FIGURES, AssetWeek, Tallies
+from processors.weeks import from_microseconds, to_microseconds
 from schemas.events import Event
+from stream.clock import wall_clock
 from stream.store import tables
-from stream.store.database import in_portions
+from stream.store.statements import in_portions
 
 _changes = tables.changes.c
 
@@ -23,6 +27,9 @@ class Change(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     keys: Sequence[AssetWeek] = ()
     thresholds: tuple[str, ...] = ()
     packed_tallies: bytes = b""
+    cleared: Sequence[AssetWeek] = ()
+    """Weeks whose counts have fallen, which a planner in memory cannot follow."""
+    rejections: bool = False
 
     @classmethod
     def of_counts(cls, keys: Sequence[AssetWeek], thresholds: Sequence[str], tallies: Tallies) -> "Change":
@@ -30,17 +37,31 @@ class Change(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     def tallies(self, thresholds: Sequence[str]) -> Tallies:
         """With a column for each of `thresholds`, which the writer may have had in another order."""
-        written = np.frombuffer(self.packed_tallies, "<i2").reshape(len(self.keys), len(self.thresholds), PLANES)
-        tallies = np.zeros((len(self.keys), len(thresholds), PLANES), np.int16)
+        written = np.frombuffer(self.packed_tallies, "<i2").reshape(len(self.keys), len(self.thresholds), FIGURES)
+        tallies = np.zeros((len(self.keys), len(thresholds), FIGURES), np.int16)
         for column, name in enumerate(thresholds):
             if name in self.thresholds:
                 tallies[:, column] = written[:, self.thresholds.index(name)]
         return tallies
 
 
+class Backlog(NamedTuple):
+    newest: int
+    urgent: bool
+    since: datetime
+
+
 def add(connection: Connection, change: Change) -> None:
-    if change.events or change.keys:
-        connection.execute(insert(tables.changes), {"body": msgspec.msgpack.encode(change)})
+    urgent = bool(change.events or change.cleared)
+    if urgent or change.keys or change.rejections:
+        row = {"urgent": urgent, "created": to_microseconds(wall_clock()), "body": msgspec.msgpack.encode(change)}
+        connection.execute(insert(tables.changes), row)
+
+
+def backlog(connection: Connection, through: int | None = None) -> Backlog | None:
+    query = select(func.max(_changes.id), func.max(cast(_changes.urgent, Integer)), func.min(_changes.created))
+    newest, urgent, since = connection.execute(query if through is None else query.where(_changes.id <= through)).one()
+    return None if newest is None else Backlog(newest, bool(urgent), from_microseconds(since))
 
 
 def pending(connection: Connection) -> dict[int, Change]:

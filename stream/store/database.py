@@ -1,106 +1,118 @@
-"""Opens the database and hands out transactions. A commit has reached the disk when it returns."""
+"""Hands out transactions on SQLite or PostgreSQL. A commit has reached the disk when it returns."""
 
+import secrets
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any
 
-from alembic import command
-from alembic.config import Config as AlembicConfig
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, Table, create_engine, event
-from sqlalchemy.dialects import sqlite
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import URL, Connection, create_engine, event, exc
 
-from schemas.errors import InputError, SparecastError
+from schemas.errors import InputError, Unavailable
+from stream.store import location
 
-_Item = TypeVar("_Item")
-_FILE_NAME = "sparecast.db"
-_MOST_PARAMETERS = 5_000
+_PATIENCE_AT_START_SECONDS = 10
+_UNWELL_AFTER_FAILED_WRITE_SECONDS = 10
+# So that a server which has dropped off the network is noticed within half a minute.
+_POSTGRES_DEFAULTS = {"connect_timeout": 5, "keepalives_idle": 15, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
 
 
-class StoreUnavailable(SparecastError):
-    """The database failed. Nothing of the transaction in hand was stored."""
+class StoreUnavailable(Unavailable):
+    """The database failed. The transaction in hand must be taken as not stored."""
 
 
 class Database:
-    def __init__(self, folder: Path) -> None:
-        self.name = str(folder / _FILE_NAME)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"Cannot keep state in {folder}: {error.strerror}. Give another with --state.") from None
-        url = URL.create("sqlite", database=self.name)
-        self._engine = create_engine(url, connect_args={"timeout": 30}, hide_parameters=True)
-        event.listen(self._engine, "connect", _tune_sqlite)
-        # Waiting here is fairer and quicker than SQLite's own polling for its one writer.
-        self._writer = Lock()
-        try:
-            self._migrate()
-        except BaseException:
-            self.close()
-            raise
+    def __init__(self, url: URL) -> None:
+        self.name, self.file = location.name_of(url), location.file_of(url)
+        self.client = f"sparecast {secrets.token_hex(4)}"
+        """How PostgreSQL knows this process's sessions from those of its peers."""
+        self._write_failed_at: float | None = None
+        self._writer: AbstractContextManager[object] = nullcontext()
+        if self.file:
+            try:
+                self.file.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"Cannot use the folder {self.file.parent}: {error.strerror}. Give another.") from None
+            self._engine = create_engine(url, connect_args={"timeout": 30}, hide_parameters=True)
+            event.listen(self._engine, "connect", _tune_sqlite)
+            # Waiting here is fairer and quicker than SQLite's own polling for its one writer.
+            self._writer = Lock()
+        else:
+            settings: dict[str, Any] = {key: value for key, value in _POSTGRES_DEFAULTS.items() if key not in url.query}
+            settings |= {"application_name": self.client, "client_encoding": "utf8"}
+            self._engine = create_engine(url, connect_args=settings, hide_parameters=True, pool_pre_ping=True)
+            self._await_server()
+
+    @property
+    def refuses_writes(self) -> bool:
+        """Whether a write has just failed, as on a full disk, where reading goes on."""
+        failed_at = self._write_failed_at
+        return failed_at is not None and time.monotonic() - failed_at < _UNWELL_AFTER_FAILED_WRITE_SECONDS
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with self._transaction("BEGIN") as connection:
+        """One unchanging view of all the tables."""
+        with self._transaction(
+            "BEGIN" if self.file else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+        ) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
-        with self._writer, self._transaction("BEGIN IMMEDIATE") as connection:
-            yield connection
+        # The server's defaults may be others, and the locks and acknowledgements rest on these.
+        postgres = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL synchronous_commit = on"
+        try:
+            with self._writer, self._transaction("BEGIN IMMEDIATE" if self.file else postgres) as connection:
+                yield connection
+        except StoreUnavailable:
+            self._write_failed_at = time.monotonic()
+            raise
+
+    def session(self) -> Connection:
+        """A connection outside the pool and outside any transaction, whose locks end with it."""
+        with self.failures_named():
+            connection = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+            connection.detach()
+            return connection
+
+    @contextmanager
+    def failures_named(self) -> Iterator[None]:
+        try:
+            yield
+        except exc.DBAPIError as error:
+            cause = str(error.orig).partition("\n")[0].rstrip(".")
+            raise StoreUnavailable(f"The database {self.name} failed: {cause}.") from error
+        except exc.TimeoutError as error:
+            raise StoreUnavailable(f"The database {self.name} is too slow: every connection is busy.") from error
 
     def close(self) -> None:
         self._engine.dispose()
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:
-        try:
-            with self._engine.begin() as connection:
-                connection.exec_driver_sql(begin)
-                yield connection
-        except DBAPIError as error:
-            raise StoreUnavailable(f"The database {self.name} failed: {error.orig}.") from error
+        with self.failures_named(), self._engine.begin() as connection:
+            connection.exec_driver_sql(begin)
+            yield connection
 
-    def _migrate(self) -> None:
-        settings = AlembicConfig()
-        settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-        known = {script.revision for script in ScriptDirectory.from_config(settings).walk_revisions()}
-        with self.writing() as connection:
-            stored = MigrationContext.configure(connection).get_current_revision()
-            if stored is not None and stored not in known:
-                raise InputError(
-                    f"The database {self.name} has format {stored}, from a newer Sparecast. "
-                    "Upgrade Sparecast, or restore a backup from before the upgrade."
-                )
-            settings.attributes["connection"] = connection
-            command.upgrade(settings, "head")
+    def _await_server(self) -> None:
+        """A server that was started along with this process may need a moment."""
+        deadline = time.monotonic() + _PATIENCE_AT_START_SECONDS
+        while True:
+            try:
+                with self.reading():
+                    return
+            except StoreUnavailable as error:
+                starting = any(sign in str(error) for sign in ("refused", "the database system is"))
+                if not starting or time.monotonic() > deadline:
+                    remedy = "Check that it runs and exists, and its password in the URL or in PGPASSWORD."
+                    raise StoreUnavailable(f"{error} {remedy}") from None
+            time.sleep(0.5)
 
 
 def _tune_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # `Database` begins each transaction itself
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")
-
-
-def upsert(connection: Connection, table: Table, rows: list[dict[str, Any]], key: Sequence[str]) -> None:
-    """Insert the rows. Where their key is taken, their other values replace the old."""
-    if rows:
-        statement = sqlite.insert(table)
-        values = {name: statement.excluded[name] for name in rows[0] if name not in key}
-        connection.execute(statement.on_conflict_do_update(key, set_=values), rows)
-
-
-def insert_missing(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
-    if rows:
-        connection.execute(sqlite.insert(table).on_conflict_do_nothing(), rows)
-
-
-def in_portions(items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
-    """Few enough at a time for one `IN (...)`."""
-    for start in range(0, len(items), _MOST_PARAMETERS):
-        yield items[start : start + _MOST_PARAMETERS]
+    connection.execute("PRAGMA journal_size_limit = 67108864")

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, insert, select
 
 from schemas.events import Event
 from stream.store import tables
-from stream.store.database import in_portions
+from stream.store.statements import as_json, in_portions
 
 _events = tables.events.c
 _decoder = msgspec.json.Decoder(Event)
@@ -23,7 +23,7 @@ def with_keys(connection: Connection, keys: Sequence[str]) -> dict[str, Event]:
 
 def add(connection: Connection, events: Sequence[Event]) -> None:
     if events:
-        rows = [{"key": event.key, "body": msgspec.json.encode(event).decode()} for event in events]
+        rows = [{"key": event.key, "body": as_json(event)} for event in events]
         connection.execute(insert(tables.events), rows)
 
 

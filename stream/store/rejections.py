@@ -1,22 +1,31 @@
 """Rejected input, stored once however often it is delivered."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from datetime import datetime
 from hashlib import sha256
 
 import msgspec
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, delete, func, select
 
+from processors.weeks import to_microseconds
 from schemas.outputs import Rejection
 from stream.store import tables
-from stream.store.database import insert_missing
+from stream.store.statements import as_json, in_portions, insert_missing
 
 _rejections = tables.rejections.c
 
 
-def add(connection: Connection, rejections: Sequence[Rejection]) -> None:
-    bodies = dict.fromkeys(map(msgspec.json.encode, rejections))
-    rows = [{"digest": sha256(body).hexdigest()[:32], "body": body.decode()} for body in bodies]
-    insert_missing(connection, tables.rejections, rows)
+def add(connection: Connection, rejections: Iterable[Rejection], now: datetime) -> dict[str, Rejection]:
+    """Returns those that are new, by their digests."""
+    new = {_digest(each): each for each in rejections}
+    for some in in_portions(list(new)):
+        for digest in connection.scalars(select(_rejections.digest).where(_rejections.digest.in_(some))):
+            del new[digest]
+    time = to_microseconds(now)
+    for portion in in_portions(new.items()):
+        rows = [{"digest": digest, "time": time, "body": as_json(each)} for digest, each in portion]
+        insert_missing(connection, tables.rejections, rows)
+    return new
 
 
 def after(connection: Connection, last_id: int, most: int) -> list[tuple[int, Rejection]]:
@@ -24,5 +33,21 @@ def after(connection: Connection, last_id: int, most: int) -> list[tuple[int, Re
     return [(id_, msgspec.json.decode(body, type=Rejection)) for id_, body in connection.execute(query.limit(most))]
 
 
-def count(connection: Connection) -> int:
-    return connection.execute(select(func.count()).select_from(tables.rejections)).scalar_one()
+def count(connection: Connection, since: datetime | None = None) -> int:
+    query = select(func.count()).select_from(tables.rejections)
+    if since is not None:
+        query = query.where(_rejections.time > to_microseconds(since))
+    return connection.execute(query).scalar_one()
+
+
+def keep_newest(connection: Connection, most: int) -> None:
+    newest_to_go = connection.scalar(select(_rejections.id).order_by(_rejections.id.desc()).offset(most).limit(1))
+    if newest_to_go is not None:
+        connection.execute(delete(tables.rejections).where(_rejections.id <= newest_to_go))
+
+
+def _digest(rejection: Rejection) -> str:
+    """Without the reason, whose wording may change between deliveries."""
+    return sha256(msgspec.json.encode([rejection.source, rejection.line, rejection.code, rejection.text])).hexdigest()[
+        :32
+    ]

@@ -1,33 +1,42 @@
 """The tables as the newest migration leaves them. Times are microseconds since 1970 in UTC."""
 
-from sqlalchemy import BigInteger, Column, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
 metadata = MetaData()
 # SQLite numbers rows by itself only in a column of exactly this type.
 _Serial = BigInteger().with_variant(Integer, "sqlite")
+# Sorted as Python sorts, which paging and the order of locks rely on.
+_Name = Text().with_variant(Text(collation="C"), "postgresql")
 
+agreement = Table(
+    "agreement",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("digest", Text, nullable=False),
+)
 thresholds = Table(
     "thresholds",
     metadata,
-    Column("name", Text, primary_key=True),
+    Column("name", _Name, primary_key=True),
     Column("definition", Text, nullable=False),
 )
-assets = Table("assets", metadata, Column("name", Text, primary_key=True))
+assets = Table("assets", metadata, Column("name", _Name, primary_key=True))
 weeks = Table(
     "weeks",
     metadata,
-    Column("asset", Text, primary_key=True),
+    Column("asset", _Name, primary_key=True),
     Column("week", Integer, primary_key=True),
-    Column("threshold", Text, primary_key=True),
+    Column("threshold", _Name, primary_key=True),
     Column("valid", Integer, nullable=False),
     Column("exceeded", Integer, nullable=False),
     Column("running", Integer, nullable=False),
+    Column("reach", Integer, nullable=False),
     Column("bits", LargeBinary, nullable=False),
 )
 events = Table(
     "events",
     metadata,
-    Column("key", Text, primary_key=True),
+    Column("key", _Name, primary_key=True),
     Column("body", Text, nullable=False),
 )
 rejections = Table(
@@ -35,13 +44,24 @@ rejections = Table(
     metadata,
     Column("id", _Serial, primary_key=True),
     Column("digest", Text, nullable=False, unique=True),
+    Column("time", BigInteger, nullable=False),
     Column("body", Text, nullable=False),
+    Index("rejections_by_time", "time"),
     sqlite_autoincrement=True,
+)
+positions = Table(
+    "positions",
+    metadata,
+    Column("topic", _Name, primary_key=True),
+    Column("partition", Integer, primary_key=True),
+    Column("next_offset", BigInteger, nullable=False),
 )
 changes = Table(
     "changes",
     metadata,
     Column("id", _Serial, primary_key=True),
+    Column("urgent", Boolean, nullable=False),
+    Column("created", BigInteger, nullable=False),
     Column("body", LargeBinary, nullable=False),
     sqlite_autoincrement=True,
 )
@@ -51,14 +71,17 @@ decider = Table(
     Column("id", Integer, primary_key=True, autoincrement=False),
     Column("generation", BigInteger, nullable=False),
     Column("config_digest", Text, nullable=False),
+    Column("finished_week", Integer),
+    Column("clearings", Integer, nullable=False),
     Column("notes", Text, nullable=False),
 )
 forecasts = Table(
     "forecasts",
     metadata,
-    Column("part", Text, primary_key=True),
+    Column("part", _Name, primary_key=True),
     Column("as_of", BigInteger, nullable=False),
     Column("body", Text, nullable=False),
+    Column("likeliest", Text, nullable=False),
     Column("risks", Text, nullable=False),
 )
 alerts = Table(
@@ -68,6 +91,28 @@ alerts = Table(
     Column("alert", Text, nullable=False, unique=True),
     Column("kind", Text, nullable=False),
     Column("part", Text, nullable=False),
+    Column("ref", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("latest", Text, nullable=False),
     Column("state", Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+outlets = Table(
+    "outlets",
+    metadata,
+    Column("name", _Name, primary_key=True),
+    Column("last_used", BigInteger, nullable=False),
+)
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    Column("outlet", _Name, nullable=False),
+    Column("channel", Text, nullable=False),
+    Column("key", Text, nullable=False),
+    Column("created", BigInteger, nullable=False),
+    Column("refusal", Text),
+    Column("body", Text, nullable=False),
+    Index("outbox_by_outlet", "outlet", "id"),
     sqlite_autoincrement=True,
 )

@@ -2,47 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 
-import msgspec
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, delete, select
 
-from processors.exceedances import PLANES, AssetWeek, Marks, Tallies, tally
+from processors.exceedances import FIGURES, PLANES, AssetWeek, Marks, Tallies, tally
 from schemas.config import Config
-from schemas.errors import InputError
-from schemas.wording import listed
 from stream.store import tables
-from stream.store.database import in_portions, insert_missing, upsert
+from stream.store.statements import in_portions, upsert
 
 _weeks = tables.weeks.c
-_ROWS_AT_ONCE = 50_000
-
-
-def register_thresholds(connection: Connection, config: Config) -> None:
-    """Refuse to go on where stored bitmaps were made under another definition."""
-    wanted = {name: _definition(name, config) for name in config.thresholds}
-    insert_missing(connection, tables.thresholds, [{"name": name, "definition": wanted[name]} for name in wanted])
-    stored = connection.execute(select(tables.thresholds))
-    if changed := [name for name, definition in stored if wanted.get(name, definition) != definition]:
-        raise InputError(
-            f"The stored counts of {listed(changed)} were made with another definition, interval or stamp, "
-            "and the two cannot be mixed. Undo the change, or give the threshold a new name and send the "
-            "records again."
-        )
-
-
-def _definition(name: str, config: Config) -> str:
-    """Leaves out what is unset, so that a setting added later does not look like a change."""
-    settings = msgspec.to_builtins(config.thresholds[name])
-    if settings["when"]:
-        settings["when"] = {key: value for key, value in settings["when"].items() if value is not None}
-    settings = {key: value for key, value in settings.items() if value is not None}
-    settings |= {"slots_per_week": config.scada.slots_per_week, "stamp": config.scada.stamp}
-    return msgspec.json.encode(settings, order="sorted").decode()
+_FIGURES = ("valid", "exceeded", "running", "reach")
+_ROWS_AT_ONCE = 20_000
 
 
 def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[AssetWeek], Tallies]:
-    """OR the marks into the stored bitmaps, and return the counts of the weeks that changed."""
-    insert_missing(connection, tables.assets, [{"name": name} for name in sorted({key[0] for key in marks.keys})])
+    """OR the marks into the stored bitmaps, and return the counts of the weeks that changed.
+
+    The caller has locked their assets.
+    """
     row_of = {key: row for row, key in enumerate(marks.keys)}
     column_of = {name: column for column, name in enumerate(config.thresholds)}
     before = np.zeros_like(marks.bits)
@@ -63,7 +40,7 @@ def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[As
             "asset": marks.keys[row][0],
             "week": marks.keys[row][1],
             "threshold": names[column],
-            **dict(zip(("valid", "exceeded", "running"), tallies[row, column].tolist(), strict=True)),
+            **dict(zip(_FIGURES, tallies[row, column].tolist(), strict=True)),
             "bits": after[row, column].tobytes(),
         }
         for row, column in np.argwhere(changed).tolist()
@@ -93,19 +70,22 @@ def load(
 ) -> Iterator[tuple[list[AssetWeek], Tallies]]:
     """The stored counts, in portions. A key may come twice, each time with some of its thresholds."""
     column_of = {name: column for column, name in enumerate(config.thresholds)}
-    query = select(_weeks.asset, _weeks.week, _weeks.threshold, _weeks.valid, _weeks.exceeded, _weeks.running)
+    query = select(_weeks.asset, _weeks.week, _weeks.threshold, *(_weeks[name] for name in _FIGURES))
     query = query.where(_weeks.threshold.in_(column_of))
     if assets is not None:
         query = query.where(_weeks.asset.in_(assets))
     for rows in connection.execute(query, execution_options={"yield_per": _ROWS_AT_ONCE}).partitions():
-        names, weeks, thresholds, *planes = zip(*rows, strict=True)
+        names, weeks, thresholds, *figures = zip(*rows, strict=True)
         row_of: dict[AssetWeek, int] = {}
         at_row = [row_of.setdefault(key, len(row_of)) for key in zip(names, weeks, strict=True)]
-        tallies = np.zeros((len(row_of), len(column_of), PLANES), np.int16)
-        tallies[at_row, [column_of[name] for name in thresholds]] = np.array(planes).T
+        tallies = np.zeros((len(row_of), len(column_of), FIGURES), np.int16)
+        tallies[at_row, [column_of[name] for name in thresholds]] = np.array(figures).T
         yield list(row_of), tallies
 
 
-def assets_from(connection: Connection, first: str, most: int) -> list[str]:
-    name = tables.assets.c.name
-    return list(connection.scalars(select(name).where(name >= first).order_by(name).limit(most)))
+def clear(connection: Connection, asset: str, thresholds: Sequence[str], weeks: range) -> set[AssetWeek]:
+    """Delete an asset's bitmaps, of the given thresholds or else of all. Returns their keys."""
+    doomed = delete(tables.weeks).where(_weeks.asset == asset, _weeks.week >= weeks.start, _weeks.week < weeks.stop)
+    if thresholds:
+        doomed = doomed.where(_weeks.threshold.in_(thresholds))
+    return {(asset, week) for week in connection.scalars(doomed.returning(_weeks.week))}

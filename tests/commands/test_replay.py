@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from tests.support import PUBLISHED, THRESHOLD, as_csv, event, events_csv, week_of_records
+from tests.support import PUBLISHED, THRESHOLD, as_csv, event, events_csv, reorders, week_of_records
 
 TURBINES = [f"T{number:02}" for number in range(11)]
 INSTALLED = [event(-19, "installed", name) for name in TURBINES]
@@ -26,7 +26,7 @@ def test_the_published_case_from_files_to_an_alert(work):
     }
     forecasts = [(each["as_of"], each["target"], each["position"]) for each in work.rows("forecasts.jsonl")]
     assert forecasts == [("2024-01-01T00:00:00Z", 5, 6), ("2024-01-08T00:00:00Z", 11, 6)]
-    (alert,) = work.rows("alerts.jsonl")
+    (alert,) = reorders(work.rows("alerts.jsonl"))
     assert (alert["kind"], alert["status"], alert["part"], alert["quantity"]) == ("reorder", "opened", "gen", 5)
     assert ["gen", "5", "2024-03-18", "11", "6", "8.83", "95%"] in [line.split() for line in result.out.splitlines()]
     assert "T00 80% (20 weeks old, hot 80)" in result.out
@@ -54,14 +54,14 @@ def test_by_default_it_decides_from_the_first_record_or_count_to_the_end_of_the_
 def test_earlier_input_only_builds_state(work):
     events = events_csv(*INSTALLED, event(-5, "counted", quantity=0), event(-1, "counted", quantity=9))
     work.replay("--from", "2024-01-01", "--until", "2024-01-01", events=events)
-    assert (work.rows("alerts.jsonl"), work.rows("forecasts.jsonl")[0]["position"]) == ([], 9)
+    assert (reorders(work.rows("alerts.jsonl")), work.rows("forecasts.jsonl")[0]["position"]) == ([], 9)
 
 
 def test_it_decides_after_every_event_and_after_all_of_one_instant(work):
     events = [event(0, "counted", quantity=5), event(0.25, "failed", "T01"), event(0.5, "ordered", quantity=1)]
     events += [event(0.75, "failed", "T02"), event(0.75, "received", quantity=1, ref="other")]
     work.replay(events=events_csv(*INSTALLED, *events))
-    assert [(each["time"], each["status"]) for each in work.rows("alerts.jsonl")] == [
+    assert [(each["time"], each["status"]) for each in reorders(work.rows("alerts.jsonl"))] == [
         ("2024-01-02T18:00:00Z", "opened"),
         ("2024-01-04T12:00:00Z", "resolved"),
     ]

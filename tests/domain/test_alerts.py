@@ -5,7 +5,7 @@ The part never ages, and a hot unit is sure to fail, so the target is the number
 
 import pytest
 
-from tests.support import THRESHOLD, at, event, planner_for
+from tests.support import THRESHOLD, at, event, planner_for, reorders
 
 CONFIG = (
     f'[scada]\ninterval = "1w"\n{THRESHOLD}[parts.gen]\nlead_time = "10w"\n'
@@ -36,13 +36,13 @@ class Timeline:
         return self._decide()
 
     def _decide(self):
-        alerts = self.planner.decide(at(self.weeks)).alerts
+        alerts = reorders(self.planner.decide(at(self.weeks)).alerts)
         self.emitted += alerts
         return [(alert.status, alert.quantity, alert.code) for alert in alerts]
 
     @property
     def standing(self):
-        return [(alert.status, alert.quantity) for alert in self.planner.alerts()]
+        return [(alert.status, alert.quantity) for alert in reorders(self.planner.alerts())]
 
 
 def test_the_same_shortage_three_weeks_running_is_one_alert():

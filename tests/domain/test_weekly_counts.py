@@ -107,3 +107,11 @@ def test_kelvin_against_a_limit_in_celsius_is_named(valid, code):
     planner = planner_for(f'[thresholds.hot]\nsignal = "temp"\nabove = 85\n{valid}')
     planner.add_records(week_of_records("T1", 0, temp=353.15))
     assert [(note.code, "kelvin" in note.text) for note in planner.notes()] == [(code, True)]
+
+
+def test_bitmaps_that_were_compressed_to_save_memory_merge_like_others(monkeypatch):
+    monkeypatch.setattr("processors.exceedances._MOST_PLAIN_BYTES", 0)
+    planner = planner_for(THRESHOLD)
+    for hot, slots in ((80, 500), (10, 1008), (0, 3)):
+        planner.add_records(week_of_records("T1", 0, hot=hot, slots=slots))
+    assert [(each.valid, each.exceeded) for each in planner.weekly()] == [(1008, 80)]

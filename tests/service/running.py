@@ -1,18 +1,20 @@
 """A real service on a loopback port: in this process with a clock that tests set, or as its own."""
 
 import re
-import subprocess
+import secrets
 import sys
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack
 from threading import Event
 
 import httpx
+from prometheus_client.parser import text_string_to_metric_families
 
 from sparecast.http.app import create_app
 from sparecast.http.server import listen, serving, url_of
 from stream.config_file import parse_config
 from stream.service import Service
-from stream.store.database import Database
+from stream.store import location
+from tests.servers.process import Server
 from tests.support import PUBLISHED, at
 
 LISTS = ("weekly", "risk", "forecasts", "alerts", "rejected", "notes")
@@ -39,43 +41,63 @@ class Client:
     def everything(self):
         return {route: self.items(route) for route in LISTS}
 
-    def alerts(self):
-        return [(each["status"], each["quantity"]) for each in self.items("alerts")]
+    def alerts(self, kind="reorder"):
+        return [(each["status"], each["quantity"]) for each in self.items(f"alerts?kind={kind}")]
+
+    def counts(self):
+        return [(each["asset"], each["valid"], each["exceeded"]) for each in self.items("weekly")]
+
+    def metric(self, name, **labels):
+        """The sum of the samples that have these labels, or None if there are none."""
+        families = text_string_to_metric_families(self.http.get("/metrics").text)
+        samples = [each for family in families for each in family.samples if each.name == f"sparecast_{name}"]
+        values = [each.value for each in samples if labels.items() <= each.labels.items()]
+        return sum(values) if values else None
 
 
 class Embedded(Client):
-    def __init__(self, folder):
-        self.folder, self.now = folder, at(1)
+    """It has no background threads, so it decides only when a request makes it."""
+
+    def __init__(self, database, config=PUBLISHED):
+        self.database, self.now = database, at(1)
         self._stack = ExitStack()
-        self.restart()
+        self.restart(config)
 
     def restart(self, config=PUBLISHED, token=None):
-        self.stop()
-        database = self._stack.enter_context(closing(Database(self.folder)))
-        self.service = Service(parse_config(config), database, lambda: self.now)
+        self.close()
+        url = location.from_url(self.database)
+        self.service = self._stack.enter_context(Service(parse_config(config), url, lambda: self.now))
         listener = self._stack.enter_context(listen("127.0.0.1", 0, token))
         self._stack.enter_context(serving(create_app(self.service, token), listener, Event()))
         super().__init__(url_of(listener))
         self._stack.callback(self.http.close)
 
-    def stop(self):
+    def close(self):
         self._stack.close()
 
 
-@contextmanager
-def serve_process(*arguments):
-    command = [sys.executable, "-m", "sparecast", "serve", *map(str, arguments), "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            log = []
-            for line in process.stderr:
-                log.append(line)
-                if match := re.search(r"Serving on (\S+)", line):
-                    break
-            else:
-                raise AssertionError("".join(log))
-            client = Client(match[1])
-            with closing(client.http):
-                yield client, process
-        finally:
-            process.kill()
+class Process(Server, Client):
+    """`serve` or `worker` as users start it. Leaving its block kills it."""
+
+    def __init__(self, command, config, *arguments, port=0, program=("-m", "sparecast"), **options):
+        ports = [] if port is None else ["--port", port]
+        log = config.with_name(f"{command}-{secrets.token_hex(4)}.log")
+        Server.__init__(self, [sys.executable, *program, command, config, *arguments, *ports], log, **options)
+        self.http = None
+
+    def ready(self):
+        log = self.log
+        if match := re.search(r"Serving on (\S+)", log):
+            self._hang_up()
+            Client.__init__(self, match[1])
+        return " with state in " in log
+
+    def __exit__(self, failure, *_):
+        self._hang_up()
+        self.kill()
+        if failure:
+            print(self.log_file.read_text()[-6_000:])
+
+    def _hang_up(self):
+        if self.http:
+            self.http.close()

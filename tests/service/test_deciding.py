@@ -1,18 +1,14 @@
 """When the service decides, and what survives a stop."""
 
-import signal
-import sqlite3
-import time
-from contextlib import closing
+from threading import Event
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.runtime.migration import MigrationContext
 
-from schemas.errors import InputError
-from stream.store import decisions, tables
+from stream.background import Background
+from stream.store import alerts
 from stream.store.database import StoreUnavailable
-from tests.service.running import Embedded, serve_process
+from tests.servers.process import eventually
+from tests.service.running import Process
 from tests.support import PUBLISHED, as_csv, at, event, events_csv, week_of_records
 
 TURBINES = [f"T{number:02}" for number in range(11)]
@@ -77,11 +73,11 @@ def test_a_restart_changes_nothing_and_the_alert_lives_on(service):
     service.post("records", week(0, hot=80))
     service.post("events", [*EVENTS, {"time": "never"}])
     before = service.everything()
-    service.now = at(1.5)
+    service.now = at(1.1)
     service.restart()
     assert service.everything() == before
-    service.post("events", event(1.5, "ordered", quantity=2))
-    (alert,) = service.items("alerts")
+    service.post("events", event(1.1, "ordered", quantity=2))
+    (alert,) = service.items("alerts?kind=reorder")
     assert (alert["alert"], alert["quantity"], alert["notify"]) == (before["alerts"][0]["alert"], 3, False)
 
 
@@ -93,23 +89,10 @@ def test_input_whose_decision_was_cut_off_is_decided_after_the_restart(service, 
         def fail(*_):
             raise StoreUnavailable("The disk is full.")
 
-        patch.setattr(decisions, "save_alerts", fail)
+        patch.setattr(alerts, "save", fail)
         assert service.http.get("/v1/alerts").status_code == 503
     service.restart()
     assert service.alerts() == [("opened", 5)]
-
-
-def test_two_services_on_one_state_share_one_alert(service):
-    other = Embedded(service.folder)
-    try:
-        service.post("events", EVENTS)
-        other.post("records", week(0, hot=80))
-        assert service.alerts() == other.alerts() == [("opened", 5)]
-        other.post("events", event(1, "ordered", quantity=2))
-        service.post("events", event(1, "ordered", quantity=1))
-        assert service.alerts() == other.alerts() == [("updated", 2)]
-    finally:
-        other.stop()
 
 
 def test_a_changed_configuration_decides_anew_and_drops_what_it_no_longer_plans(service):
@@ -121,48 +104,76 @@ def test_a_changed_configuration_decides_anew_and_drops_what_it_no_longer_plans(
     assert "unknown_part" in [note["code"] for note in service.items("notes")]
 
 
-@pytest.mark.parametrize("changed", [PUBLISHED.replace("100", "90"), f'[scada]\ninterval = "1h"\n{PUBLISHED}'])
-def test_counts_of_two_definitions_are_never_mixed(service, changed):
-    service.post("records", week(0, hot=80))
-    with pytest.raises(InputError, match="counts of hot were made with another definition"):
-        service.restart(changed)
-
-
-def test_the_migrations_give_the_tables_that_the_code_uses(service):
-    with service.service.database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
-
-
-def test_a_database_from_a_newer_program_is_refused(service):
-    service.stop()
-    with closing(sqlite3.connect(service.folder / "sparecast.db")) as connection, connection:
-        connection.execute("UPDATE alembic_version SET version_num = '999'")
-    with pytest.raises(InputError, match="newer Sparecast"):
-        service.restart()
-
-
-def test_killed_after_record_500_and_sent_all_again_it_counts_1008(work):
-    arguments = work.write("fleet.toml", PUBLISHED), "--state", work.folder / "state"
-    with serve_process(*arguments) as (client, _):
-        client.post("records", week_of_records("T1", 0, hot=80, slots=500))
-    with serve_process(*arguments) as (client, process):
-        assert client.items("weekly")[0]["valid"] == 500
-        client.post("records", week_of_records("T1", 0, hot=80))
-        assert [(each["valid"], each["exceeded"]) for each in client.items("weekly")] == [(1008, 80)]
-        process.send_signal(signal.SIGTERM)
-        assert process.wait(30) == 0
+def test_killed_after_record_500_and_sent_all_again_it_counts_1008(work, database):
+    server = Process("serve", work.write("fleet.toml", PUBLISHED), "--database", database)
+    with server:
+        server.post("records", week_of_records("T1", 0, hot=80, slots=500))
+    with server:
+        assert server.counts() == [("T1", 500, 80)]
+        server.post("records", week_of_records("T1", 0, hot=80))
+        assert (server.counts(), server.stop()) == ([("T1", 1008, 80)], 0)
 
 
 def test_the_background_thread_decides_without_any_request(service):
     service.post("events", EVENTS)
     service.post("records", week(0, hot=80))
-    with service.service.deciding(on_failure=lambda: None):
-        for _ in range(300):
-            with service.service.database.reading() as connection:
-                if states := decisions.alert_states(connection):
-                    break
-            time.sleep(0.1)
-    assert states["gen"].latest.quantity == 5
+
+    def open_alerts():
+        with service.service.database.reading() as connection:
+            return alerts.open_by_kind(connection)
+
+    with Background(Event()) as background:
+        service.service.start(background)
+        eventually(lambda: open_alerts() == {"reorder": 1})
+
+
+def test_a_flood_of_rejections_is_one_alert_that_ends_when_they_die_down(service):
+    def reject(numbers):
+        service.post("records", [{"asset": "T1", "time": f"bad {each}", "signals": {}} for each in numbers])
+        return service.alerts("rejection_flood")
+
+    assert [reject(range(99)), reject(range(99)), reject([99])] == [[], [], [("opened", 0)]]
+    service.now = at(1, minutes=59)
+    assert reject(range(100, 150)) == [("opened", 0)]
+    service.now = at(1, minutes=61)
+    assert service.alerts("rejection_flood") == [("opened", 0)]
+    service.now = at(1, minutes=120)
+    assert service.alerts("rejection_flood") == [("resolved", 0)]
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_time_alone_raises_the_alerts_of_a_silent_feed_and_a_late_order(service, restart):
+    service.post("records", week(0, hot=0))
+    service.post("events", [*EVENTS, event(-9, "ordered", quantity=1, ref="PO-1")])
+    assert service.items("alerts") == []
+    service.now = at(1, hours=25)
+    for _ in range(2):
+        if restart:
+            service.restart()
+        assert [each["kind"] for each in service.items("alerts")] == ["overdue_order", "silent_feed"]
+    service.post("records", week(1, hot=0))
+    service.post("events", event(1.1, "received", ref="PO-1"))
+    assert [each["status"] for each in service.items("alerts")] == ["resolved"] * 2
+
+
+def test_a_stopped_clock_cannot_go_back(service, work):
+    service.post("events", EVENTS)
+    service.close()
+    config = work.write("fleet.toml", PUBLISHED)
+    with Process("serve", config, "--database", service.database, "--now", "2024-01-08"):
+        pass
+    back = Process("serve", config, "--database", service.database, "--now", "2024-01-07").launch()
+    assert (back.process.wait(60), "before the last decision" in back.log) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("config", "named"),
+    [(f'[scada]\ntimezone = "Europe/Berlin"\n{PUBLISHED}', "timezone"), (PUBLISHED.replace('"temp"', '"t"'), "'temp'")],
+)
+def test_send_refuses_to_read_files_otherwise_than_the_service_would(service, work, config, named):
+    events = work.write("e.csv", events_csv(*EVENTS))
+    result = work.run("send", work.write("f.toml", config), "--events", events, "--url", service.url)
+    assert (result.code, named in result.err, service.items("risk")) == (2, True, [])
 
 
 def test_send_names_the_file_and_line_of_what_is_rejected_here_or_there(service, work):

@@ -20,10 +20,6 @@ def lines(items):
     return "".join(json.dumps(item) + "\n" for item in items)
 
 
-def counts(service):
-    return [(each["asset"], each["valid"], each["exceeded"]) for each in service.items("weekly")]
-
-
 @pytest.mark.parametrize(
     ("records", "events"),
     [
@@ -38,7 +34,7 @@ def counts(service):
 def test_every_form_of_body_gives_the_same_result(service, records, events):
     assert service.post("records", records) == {"accepted": 1008, "rejected": 0, "rejections": [], "notes": []}
     assert service.post("events", events)["accepted"] == 2
-    assert counts(service) == [("T1", 1008, 80)]
+    assert service.counts() == [("T1", 1008, 80)]
     assert service.items("risk")[0]["probability"] == pytest.approx(0.802318, abs=5e-7)
     assert service.alerts() == [("opened", 1)]
 
@@ -63,7 +59,7 @@ def test_a_bad_item_is_rejected_once_and_the_rest_loads(service, bad, code):
         reply = service.post("records", lines(SINGLES[:1]) + bad + "\n" + lines(SINGLES[1:2]))
         assert (reply["accepted"], reply["rejected"]) == (2, 1)
     assert [(each["line"], each["code"]) for each in service.items("rejected")] == [(2, code)]
-    assert counts(service) == [("T1", 2, 2)]
+    assert service.counts() == [("T1", 2, 2)]
 
 
 def test_in_a_packed_record_a_bad_time_or_reading_costs_only_itself(service):
@@ -74,7 +70,7 @@ def test_in_a_packed_record_a_bad_time_or_reading_costs_only_itself(service):
             PACKED | {"time": times, "signals": {"temp": [101, "102", None, float("nan"), "Bad", 10**400, 101]}}
         ),
     )
-    assert (reply["accepted"], reply["rejected"], counts(service)) == (6, 1, [("T1", 2, 2)])
+    assert (reply["accepted"], reply["rejected"], service.counts()) == (6, 1, [("T1", 2, 2)])
 
 
 @pytest.mark.parametrize("route", ["records", "events"])
@@ -96,16 +92,16 @@ def test_pages_join_up_to_the_whole_list(service):
         + '[thresholds.cold]\nsignal = "temp"\nbelow = 0\n'
         + PUBLISHED[PUBLISHED.index("[parts") :].replace("gen", "fan")
     )
-    names = [f"T {number}&" for number in range(23)]
+    names = [f"{'Tt'[number % 2]} {number}&" for number in range(23)]
     service.post("records", [week_of_records(name, week, slots=2) for name in names for week in (-3, 0)])
     service.post("events", [event(-9, "installed", name, part=part) for name in names[:20] for part in ("gen", "fan")])
     service.post("events", [event(0, "counted", part=part, quantity=0) for part in ("gen", "fan", "x", "y", "z")])
     whole = service.everything()
-    assert [len(whole[route]) for route in LISTS] == [23 * 4 * 2, 40, 2, 2, 3, 3]
+    assert [len(whole[route]) for route in LISTS] == [23 * 4 * 2, 40, 2, 5, 3, 3]
     for route in LISTS:
         assert service.items(f"{route}?limit={7 if route == 'weekly' else 1}") == whole[route]
-    assert len(service.items("weekly?limit=3&asset=T 5%26")) == 8
-    assert [len(service.items(f"{route}?part=fan")) for route in ("risk", "forecasts", "alerts")] == [20, 1, 1]
+    assert len(service.items("weekly?limit=3&asset=t 5%26")) == 8
+    assert [len(service.items(f"{route}?part=fan")) for route in ("risk", "forecasts", "alerts")] == [20, 1, 2]
     assert service.items("forecasts?part=f") == service.items("weekly?asset=none") == []
     assert service.http.get("/v1/alerts?cursor=x").status_code == 400
 
@@ -113,7 +109,7 @@ def test_pages_join_up_to_the_whole_list(service):
 def test_writers_at_once_lose_nothing(service):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(lambda start: service.post("records", SINGLES[start::24]), range(24)))
-    assert counts(service) == [("T1", 1008, 80)]
+    assert service.counts() == [("T1", 1008, 80)]
 
 
 def test_a_body_may_be_gzipped_but_not_past_the_limit(service, monkeypatch):
@@ -130,7 +126,14 @@ def test_a_body_may_be_gzipped_but_not_past_the_limit(service, monkeypatch):
 
 def test_with_a_token_only_the_health_routes_are_open(service):
     service.restart(token="s3cret")
-    for path in ("/", "/openapi.json", *(f"/v1/{route}" for route in LISTS)):
+    for path in (
+        "/",
+        "/openapi.json",
+        "/asyncapi.json",
+        "/metrics",
+        "/v1/reading",
+        *(f"/v1/{route}" for route in LISTS),
+    ):
         given = ({}, {"Authorization": "Bearer wrong"}, {"Authorization": "Bearer s3cret"})
         assert [service.http.get(path, headers=each).status_code for each in given] == [401, 401, 200]
     assert service.http.post("/v1/events", json=EVENTS).status_code == 401

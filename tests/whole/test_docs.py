@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from stream.config_file import parse_config
-from tests.support import ROOT
+from tests.support import ROOT, reorders
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,7 +32,7 @@ def test_the_edp_example_prints_what_its_page_shows(work, public_data, monkeypat
     monkeypatch.chdir(work.folder)
     result = work.run(*shlex.split(blocks("docs/edp-example.md", "sh")[0].replace("\\\n", " "))[1:])
     assert result.out == blocks("docs/edp-example.md", "text")[0]
-    alerts = work.rows("alerts.jsonl")
+    alerts = reorders(work.rows("alerts.jsonl"))
     assert [(each["time"], each["status"], each["quantity"]) for each in alerts[:2]] == [
         ("2016-06-13T00:00:00Z", "opened", 1),
         ("2016-08-01T00:00:00Z", "updated", 2),

@@ -3,8 +3,10 @@
 import pandas as pd
 import pytest
 
-from tests.service.running import serve_process
-from tests.support import ROOT
+from tests.kafka.topics import Topics
+from tests.servers.process import eventually
+from tests.service.running import Process
+from tests.support import ROOT, reorders
 
 EXAMPLE = ROOT / "examples" / "edp"
 
@@ -45,14 +47,22 @@ def test_la_haute_borne_equals_a_pandas_count(work, public_data, pattern):
 
 
 @pytest.mark.parametrize("until", ["2016-08-15", "2016-10-18"])
-def test_the_service_agrees_with_replay_also_after_being_killed(work, public_data, until):
-    config = EXAMPLE / "fleet.toml"
+@pytest.mark.parametrize("route", ["http", pytest.param("kafka", marks=pytest.mark.services)])
+def test_the_service_agrees_with_replay_also_after_being_killed(request, work, public_data, database, route, until):
+    topics = Topics(request.getfixturevalue("kafka")) if route == "kafka" else None
+    config = work.write("fleet.toml", (EXAMPLE / "fleet.toml").read_text() + (topics.config() if topics else ""))
     files = "--scada", public_data / "edp" / "Turbine_id*.csv", "--events", EXAMPLE / "events.csv"
     assert work.run("replay", config, *files, "--until", until, "--out", work.out).code == 0
-    arguments = config, "--state", work.folder / "state", "--now", until
-    with serve_process(*arguments) as (client, _):
-        assert work.run("send", config, *files, "--url", client.url).code == 0
-        live = client.everything()
+    server = Process("serve", config, "--database", database, "--now", until, *(topics.flag if topics else ()))
+
+    def after_sending():
+        assert work.run("send", config, *files, *(topics.flag if topics else ("--url", server.url))).code == 0
+        if topics:
+            eventually(topics.all_consumed)
+        return server.everything()
+
+    with server:
+        live = after_sending()
     spelt = [
         {key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in row.items()}
         for row in live["weekly"] + live["risk"]
@@ -60,8 +70,10 @@ def test_the_service_agrees_with_replay_also_after_being_killed(work, public_dat
     risks = [row for row in work.rows("risk.csv") if row["as_of"].startswith(until)]
     assert [{key: row[key] for key in row.keys() - {"counts"}} for row in spelt] == work.rows("weekly.csv") + risks
     assert live["forecasts"] == work.rows("forecasts.jsonl")[-1:]
-    assert [alert["quantity"] for alert in live["alerts"]] == [work.rows("alerts.jsonl")[-1]["quantity"]] == [2]
-    with serve_process(*arguments) as (client, _):
-        assert client.everything() == live
-        assert work.run("send", config, *files, "--url", client.url).code == 0
-        assert client.everything() == live
+    quantities = [
+        [alert["quantity"] for alert in reorders(each)] for each in (live["alerts"], work.rows("alerts.jsonl"))
+    ]
+    assert quantities[0] == quantities[1][-1:] == [2]
+    with server:
+        assert server.everything() == live
+        assert after_sending() == live

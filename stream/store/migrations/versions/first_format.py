@@ -1,55 +1,99 @@
 """The first format."""
 
 from alembic import op
-from sqlalchemy import BigInteger, Column, Integer, LargeBinary, Text
+from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, Text
 
 revision = "1"
 down_revision = None
+_NAME = Text().with_variant(Text(collation="C"), "postgresql")
 
 
 def _serial() -> Column[int]:
     return Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
 
 
-def _text(name: str, *, key: bool = False, unique: bool = False) -> Column[str]:
-    return Column(name, Text, primary_key=key, unique=unique, nullable=False)
+def _only_row() -> Column[int]:
+    return Column("id", Integer, primary_key=True, autoincrement=False)
+
+
+def _key(name: str) -> Column[str]:
+    return Column(name, _NAME, primary_key=True)
+
+
+def _text(name: str, *, unique: bool = False) -> Column[str]:
+    return Column(name, Text, unique=unique, nullable=False)
+
+
+def _long(name: str) -> Column[int]:
+    return Column(name, BigInteger, nullable=False)
 
 
 def upgrade() -> None:
-    op.create_table("thresholds", _text("name", key=True), _text("definition"))
-    op.create_table("assets", _text("name", key=True))
+    _input()
+    _decisions()
+    _output()
+
+
+def _input() -> None:
+    op.bulk_insert(op.create_table("agreement", _only_row(), _text("digest")), [{"id": 1, "digest": ""}])
+    op.create_table("thresholds", _key("name"), _text("definition"))
+    op.create_table("assets", _key("name"))
     op.create_table(
         "weeks",
-        _text("asset", key=True),
+        _key("asset"),
         Column("week", Integer, primary_key=True),
-        _text("threshold", key=True),
-        *(Column(name, Integer, nullable=False) for name in ("valid", "exceeded", "running")),
+        _key("threshold"),
+        *(Column(name, Integer, nullable=False) for name in ("valid", "exceeded", "running", "reach")),
         Column("bits", LargeBinary, nullable=False),
     )
-    op.create_table("events", _text("key", key=True), _text("body"))
-    op.create_table("rejections", _serial(), _text("digest", unique=True), _text("body"), sqlite_autoincrement=True)
-    op.create_table("changes", _serial(), Column("body", LargeBinary, nullable=False), sqlite_autoincrement=True)
+    op.create_table("events", _key("key"), _text("body"))
+    op.create_table(
+        "rejections", _serial(), _text("digest", unique=True), _long("time"), _text("body"), sqlite_autoincrement=True
+    )
+    op.create_index("rejections_by_time", "rejections", ["time"])
+    op.create_table("positions", _key("topic"), Column("partition", Integer, primary_key=True), _long("next_offset"))
+    op.create_table(
+        "changes",
+        _serial(),
+        Column("urgent", Boolean, nullable=False),
+        _long("created"),
+        Column("body", LargeBinary, nullable=False),
+        sqlite_autoincrement=True,
+    )
+
+
+def _decisions() -> None:
     decider = op.create_table(
         "decider",
-        Column("id", Integer, primary_key=True, autoincrement=False),
-        Column("generation", BigInteger, nullable=False),
+        _only_row(),
+        _long("generation"),
         _text("config_digest"),
+        Column("finished_week", Integer),
+        Column("clearings", Integer, nullable=False),
         _text("notes"),
     )
-    op.bulk_insert(decider, [{"id": 1, "generation": 0, "config_digest": "", "notes": "[]"}])
-    op.create_table(
-        "forecasts",
-        _text("part", key=True),
-        Column("as_of", BigInteger, nullable=False),
-        _text("body"),
-        _text("risks"),
-    )
+    op.bulk_insert(decider, [{"id": 1, "generation": 0, "config_digest": "", "clearings": 0, "notes": "[]"}])
+    op.create_table("forecasts", _key("part"), _long("as_of"), *map(_text, ("body", "likeliest", "risks")))
     op.create_table(
         "alerts",
         _serial(),
         _text("alert", unique=True),
-        _text("kind"),
-        _text("part"),
-        _text("state"),
+        *map(_text, ("kind", "part", "ref", "status", "latest", "state")),
         sqlite_autoincrement=True,
     )
+
+
+def _output() -> None:
+    op.create_table("outlets", _key("name"), _long("last_used"))
+    op.create_table(
+        "outbox",
+        _serial(),
+        Column("outlet", _NAME, nullable=False),
+        _text("channel"),
+        _text("key"),
+        _long("created"),
+        Column("refusal", Text),
+        _text("body"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("outbox_by_outlet", "outbox", ["outlet", "id"])

@@ -1,0 +1,88 @@
+"""What needs a person's attention, apart from a shortage. Each makes a forecast less sure."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import partial
+from itertools import compress
+from typing import NamedTuple
+
+from processors.forecast import UnitRisks
+from processors.ledger import Ledger
+from processors.stock import OpenOrder, Stock
+from processors.weekly_counts import WeeklyCounts
+from schemas.config import Config
+from schemas.wording import counted, listed, moment, quoted
+
+_MOST_DESCRIBED = 5
+
+
+class Concern(NamedTuple):
+    reason: Callable[[], str]
+    part: str = ""
+    ref: str = ""
+    assets: tuple[str, ...] = ()
+
+
+def silent_feed(weekly: WeeklyCounts, ledger: Ledger, now: datetime) -> Iterator[Concern]:
+    """One for the whole fleet, since a broken link silences every turbine at once."""
+    config = weekly.config
+    # A record comes only once its interval is over, and may be a little late.
+    since = now - max(config.alerts.silent_after, 2 * config.scada.interval)
+    silent = [asset for asset in weekly.silent(since, now) if not _retired(asset, ledger)]
+    if silent and config.thresholds:
+        yield Concern(partial(_silence, silent, weekly, now), assets=tuple(silent))
+
+
+def _retired(asset: str, ledger: Ledger) -> bool:
+    parts = ledger.units.values()
+    return any(units.had_unit(asset) for units in parts) and not any(units.has_unit(asset) for units in parts)
+
+
+def _silence(silent: list[str], weekly: WeeklyCounts, now: datetime) -> str:
+    described = [
+        f"{asset} (last {moment(last)} UTC)" if (last := weekly.last_reading(asset, now)) else f"{asset} (never)"
+        for asset in silent[:_MOST_DESCRIBED]
+    ]
+    return (
+        f"No valid reading comes from {counted(len(silent), 'asset')}: "
+        f"{listed([*described, *silent[_MOST_DESCRIBED:]], _MOST_DESCRIBED)}. Check the feed and the sensors."
+    )
+
+
+def stale_units(risks: UnitRisks | None) -> Iterator[Concern]:
+    if risks is not None and (stale := list(compress(risks.units.assets, risks.condition.stale.tolist()))):
+        assets = tuple(dict.fromkeys(stale))
+        reason = (
+            f"No usable count came last week for {counted(len(stale), 'unit')} of {risks.part}, in {listed(assets)}. "
+            "The risk there rests on an older count, or on age alone."
+        )
+        yield Concern(lambda: reason, risks.part, assets=assets)
+
+
+def overdue_orders(name: str, stock: Stock, config: Config, now: datetime) -> Iterator[Concern]:
+    lead_time = config.parts[name].lead_time
+    late: dict[str, list[OpenOrder]] = {}
+    for order in stock.open_orders():
+        if now > order.placed + lead_time + config.alerts.overdue_after:
+            late.setdefault(order.ref, []).append(order)
+    for ref, orders in late.items():
+        yield Concern(partial(_lateness, name, orders, orders[-1].placed + lead_time), name, ref)
+
+
+def _lateness(part: str, orders: list[OpenOrder], due: datetime) -> str:
+    which = f"The order {quoted(orders[0].ref)}" if orders[0].ref else "An order without a `ref`"
+    return (
+        f"{which} is late: {sum(order.quantity for order in orders)} of {part}, due on {due:%Y-%m-%d}. It still "
+        "counts towards the position, so do not order it again. Ask the supplier, or record what became of it."
+    )
+
+
+def rejection_flood(in_last_hour: int, already_open: bool, config: Config) -> Iterator[Concern]:
+    limit = config.alerts.rejections_per_hour
+    # It ends only at half the limit, or a rate near the limit would open one alert after another.
+    if in_last_hour >= (limit / 2 if already_open else limit):
+        reason = (
+            f"At least {counted(limit, 'input')} were rejected within an hour, so counts or stock may be incomplete. "
+            "/v1/rejected gives the reasons."
+        )
+        yield Concern(lambda: reason)

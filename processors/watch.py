@@ -1,0 +1,116 @@
+"""The life of an alert about a concern: one for each kind, part and order, for as long as it lasts.
+
+from   when                          emits     code          tells people
+none   the concern appears           opened    appeared      yes
+open   other assets are concerned    updated   changed       if one was never named
+open   the concern is gone           resolved  cleared       yes
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from processors.alerts import alert_name, change_id
+from processors.concerns import Concern
+from schemas.outputs import Alert
+
+Kind = Literal["silent_feed", "stale_units", "overdue_order", "rejection_flood"]
+_CLEARED: dict[Kind, str] = {
+    "silent_feed": "No asset is silent any more.",
+    "stale_units": "No unit of this part is stale any more.",
+    "overdue_order": "The order is no longer overdue.",
+    "rejection_flood": "The rejections have died down.",
+}
+_MOST_ASSETS_IN_AN_ALERT = 100
+
+
+class WatchState(Struct, frozen=True, kw_only=True):
+    """Databases store it."""
+
+    emitted: Alert
+    serial: int
+    revision: int
+    assets: tuple[str, ...] = ()
+    told: tuple[str, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        return self.emitted.status != "resolved"
+
+    @property
+    def latest(self) -> Alert:
+        return self.emitted
+
+
+class Watch:
+    def __init__(self, states: Iterable[WatchState] = ()) -> None:
+        self._states: dict[tuple[str, str], dict[str, WatchState]] = {}
+        for state in states:
+            self._states.setdefault((state.emitted.kind, state.emitted.part), {})[state.emitted.ref] = state
+
+    def states(self) -> list[WatchState]:
+        return [state for by_ref in self._states.values() for state in by_ref.values()]
+
+    def is_open(self, kind: Kind) -> bool:
+        return any(state.is_open for state in self._states.get((kind, ""), {}).values())
+
+    def parts(self, kind: Kind) -> list[str]:
+        """Those that have had an alert of this kind."""
+        return [part for each, part in self._states if each == kind]
+
+    def update(self, kind: Kind, part: str, concerns: Iterable[Concern], now: datetime) -> list[Alert]:
+        """Move on the alerts of one kind and part, given all its concerns. Returns what they emit."""
+        present = {concern.ref: concern for concern in concerns}
+        states = self._states.get((kind, part), {})
+        moved = {
+            ref: _resolved(kind, state, now) for ref, state in states.items() if state.is_open and ref not in present
+        }
+        for ref, concern in present.items():
+            state = states.get(ref)
+            if state is None or not state.is_open or state.assets != concern.assets:
+                moved[ref] = _raised(kind, state, concern, now)
+        if moved:
+            self._states[kind, part] = states | moved
+        return [state.emitted for state in moved.values()]
+
+
+def _raised(kind: Kind, state: WatchState | None, concern: Concern, now: datetime) -> WatchState:
+    if state is not None and state.is_open:
+        alert, serial, revision, told = state.emitted.alert, state.serial, state.revision + 1, set(state.told)
+    else:
+        serial, revision, told = state.serial + 1 if state else 1, 1, set()
+        alert = alert_name(kind, f"{concern.part}|{concern.ref}", now, serial)
+    emitted = Alert(
+        id=change_id(alert, revision, now),
+        alert=alert,
+        kind=kind,
+        status="opened" if revision == 1 else "updated",
+        time=now,
+        part=concern.part,
+        quantity=0,
+        code="appeared" if revision == 1 else "changed",
+        reason=concern.reason(),
+        notify=revision == 1 or not told.issuperset(concern.assets),
+        ref=concern.ref,
+        assets=concern.assets[:_MOST_ASSETS_IN_AN_ALERT],
+    )
+    everyone = tuple(sorted(told.union(concern.assets)))
+    return WatchState(emitted=emitted, serial=serial, revision=revision, assets=concern.assets, told=everyone)
+
+
+def _resolved(kind: Kind, state: WatchState, now: datetime) -> WatchState:
+    revision = state.revision + 1
+    emitted = replace(
+        state.emitted,
+        id=change_id(state.emitted.alert, revision, now),
+        status="resolved",
+        time=now,
+        code="cleared",
+        reason=_CLEARED[kind],
+        notify=True,
+        assets=(),
+    )
+    return WatchState(emitted=emitted, serial=state.serial, revision=revision)

@@ -1,0 +1,11 @@
+"""What the tables of the configuration are made of."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+Text = Annotated[str, Meta(min_length=1, max_length=200)]
+
+
+class Section(Struct, frozen=True, kw_only=True):
+    """A table of the configuration."""

@@ -1,0 +1,81 @@
+"""The JSON that the service takes in, and its answers that are not outputs of the planner.
+
+The readers take more than the input types say, such as numbers in quotes. These are what is promised.
+"""
+
+from typing import Annotated, Generic, Literal, TypeVar
+
+from msgspec import Meta, Struct
+
+from schemas.config import MOST_QUANTITY
+from schemas.events import EventType
+from schemas.names import LONGEST_NAME
+
+_Item = TypeVar("_Item")
+_Name = Annotated[str, Meta(max_length=LONGEST_NAME)]
+_Time = Annotated[
+    str | float,
+    Meta(description="ISO 8601, or seconds or milliseconds since 1970.", examples=["2024-01-01T00:10:00Z"]),
+]
+
+
+class Record(Struct):
+    """The readings of one asset at one time. A missing reading is null or left out."""
+
+    asset: _Name
+    time: _Time
+    signals: dict[str, float | None]
+
+
+class PackedRecord(Struct):
+    """Many records of one asset. Each signal's list is as long as `time`."""
+
+    asset: _Name
+    time: list[_Time]
+    signals: dict[str, list[float | None]]
+
+
+class Event(Struct):
+    """What happened to a unit or to the stock. Which fields it needs depends on its type."""
+
+    time: _Time
+    type: EventType
+    asset: _Name | None = None
+    part: _Name | None = None
+    place: _Name | None = None
+    quantity: Annotated[int, Meta(ge=0, le=MOST_QUANTITY)] | None = None
+    ref: _Name | None = None
+    request: _Name | None = None
+    value: float | None = None
+    id: _Name | None = None
+
+
+class Page(Struct, Generic[_Item]):
+    """Some items of a list, and the path of the page that follows."""
+
+    items: list[_Item]
+    next: str | None
+
+
+class Reading(Struct):
+    """How the service reads records, which a sender that reads files for it must match."""
+
+    timezone: str
+    signals: list[str]
+
+
+class Health(Struct):
+    status: Literal["alive"]
+
+
+class Readiness(Struct):
+    """`checks` has "ok", or what is wrong, for the database and for Kafka."""
+
+    status: Literal["ready", "not ready"]
+    checks: dict[str, str]
+
+
+class Problem(Struct):
+    """Why a request was refused, and what to do."""
+
+    detail: str

@@ -1,0 +1,50 @@
+"""The routes that take records and events."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from msgspec.structs import replace
+
+from schemas.contracts import EVENTS, RECORDS
+from schemas.outputs import Receipt
+from schemas.wire import Problem, Reading
+from sparecast.http.shared import Running, answers, as_json
+
+router = APIRouter()
+_MOST_LISTED_REJECTIONS = 10_000
+_ANSWERS = (
+    answers(Receipt, meaning="The input is on disk, apart from what the receipt rejects.")
+    | answers(Problem, 413, "The body is past a limit. Nothing of it is stored.")
+    | answers(Problem, 415, "The Content-Encoding is not gzip.")
+    | answers(Problem, 429, "Too much input is in hand. Retry-After says when to send it again.")
+)
+
+
+def _takes(schema: dict[str, Any]) -> dict[str, Any]:
+    text = {"schema": {"type": "string"}}
+    content = {"application/json": {"schema": schema}, "application/x-ndjson": text, "text/csv": text}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+@router.post("/v1/records", responses=_ANSWERS, openapi_extra=_takes(RECORDS))
+async def add_records(request: Request, service: Running) -> Response:
+    """SCADA records, single or packed. Sending them again is harmless."""
+    return await _take(request, service.add_records)
+
+
+@router.post("/v1/events", responses=_ANSWERS, openapi_extra=_takes(EVENTS))
+async def add_events(request: Request, service: Running) -> Response:
+    """Part and stock events. Sending them again is harmless."""
+    return await _take(request, service.add_events)
+
+
+@router.get("/v1/reading", responses=answers(Reading))
+async def reading(service: Running) -> Response:
+    """The signals that the service counts, and the zone of times without an offset."""
+    return as_json(Reading(service.config.scada.timezone, service.config.signals))
+
+
+async def _take(request: Request, add: Callable[[bytes, str], Receipt]) -> Response:
+    receipt = await request.app.state.reception.take(request, lambda body: add(body, f"POST {request.url.path}"))
+    return as_json(replace(receipt, rejections=receipt.rejections[:_MOST_LISTED_REJECTIONS]))

@@ -1,0 +1,79 @@
+"""The routes that list results, a page at a time."""
+
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Query, Request, Response
+
+from schemas.outputs import Alert, AlertStatus, Forecast, Note, Rejection, Risk, WeeklyCount
+from schemas.wire import Page
+from sparecast.http.shared import Running, answers, as_json
+from stream import listings
+
+router = APIRouter(prefix="/v1")
+# PostgreSQL cannot compare with text that holds a NUL.
+_STORABLE = r"^[^\x00]*$"
+Cursor = Annotated[str, Query(max_length=400, pattern=_STORABLE, description="Comes with `next`.")]
+Limit = Annotated[int, Query(ge=1, le=10_000, description="The most items on a page.")]
+Only = Annotated[str | None, Query(pattern=_STORABLE, description="Lists only the items that have this value.")]
+
+
+@router.get("/weekly", responses=answers(Page[WeeklyCount]))
+def weekly(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, asset: Only = None
+) -> Response:
+    """The counts of each asset, from its first week to its last."""
+    with service.database.reading() as state:
+        return _page(request, listings.weekly(state, service.config, cursor, limit, asset))
+
+
+@router.get("/risk", responses=answers(Page[Risk]))
+def risk(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, part: Only = None, asset: Only = None
+) -> Response:
+    """Each unit's latest risk."""
+    with service.current_state() as state:
+        return _page(request, listings.risks(state, cursor, limit, part, asset))
+
+
+@router.get("/forecasts", responses=answers(Page[Forecast]))
+def forecasts(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, part: Only = None
+) -> Response:
+    """Each part's latest forecast."""
+    with service.current_state() as state:
+        return _page(request, listings.forecasts(state, cursor, limit, part))
+
+
+@router.get("/alerts", responses=answers(Page[Alert]))
+def alerts(
+    request: Request,
+    service: Running,
+    cursor: Cursor = "",
+    limit: Limit = 1_000,
+    part: Only = None,
+    kind: Only = None,
+    status: AlertStatus | None = None,
+) -> Response:
+    """Each alert once, in its latest state, oldest first."""
+    with service.current_state() as state:
+        return _page(request, listings.alerts(state, cursor, limit, part=part, kind=kind, status=status))
+
+
+@router.get("/rejected", responses=answers(Page[Rejection]))
+def rejected(request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
+    """Rejected input, oldest first."""
+    with service.database.reading() as state:
+        return _page(request, listings.rejected(state, cursor, limit))
+
+
+@router.get("/notes", responses=answers(Page[Note]))
+def notes(request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
+    """Warnings about accepted input."""
+    with service.current_state() as state:
+        return _page(request, listings.notes(state, cursor, limit, service.intake_notes))
+
+
+def _page(request: Request, page: listings.Page[Any]) -> Response:
+    query = urlencode({**request.query_params, "cursor": page.cursor})
+    return as_json(Page(page.items, None if page.cursor is None else f"{request.url.path}?{query}"))

@@ -1,0 +1,46 @@
+"""Sends records and events to their topics, packed."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+import msgspec
+
+from schemas.errors import SparecastError
+from schemas.outputs import Receipt
+from schemas.records import RecordBatch
+from stream.kafka.access import Access
+from stream.kafka.cluster import Cluster
+from stream.kafka.producer import Letter, Producer
+from stream.packing import in_arrays, packed
+from stream.readers.events import SourcedEvent
+
+# With up to 28 bytes a value, this stays under the 1 MB that brokers take by default.
+_VALUES_PER_MESSAGE = 25_000
+_BYTES_OF_EVENTS = 800_000
+_JSON = "application/json"
+
+
+class KafkaSender:
+    def __init__(self, access: Access) -> None:
+        self.address, self._topics = access.name, access.settings.topics
+        with closing(Cluster(access)) as cluster:
+            cluster.ensure_topics("records", "events")
+        self._producer = Producer(access)
+
+    def close(self) -> None:
+        self._producer.close()
+
+    def send_records(self, batch: RecordBatch) -> Iterator[Receipt]:
+        items = packed(batch, _VALUES_PER_MESSAGE)
+        self._deliver([Letter(self._topics.records, item["asset"], msgspec.json.encode(item), _JSON) for item in items])
+        yield Receipt(accepted=len(batch), rejected=0)
+
+    def send_events(self, events: Sequence[SourcedEvent]) -> Iterator[Receipt]:
+        """Many in a message, so that no decision falls between an old count and the one that corrects it."""
+        arrays = in_arrays((each.event for each in events), _BYTES_OF_EVENTS)
+        self._deliver([Letter(self._topics.events, "events", array, _JSON) for array in arrays])
+        yield Receipt(accepted=len(events), rejected=0)
+
+    def _deliver(self, letters: list[Letter]) -> None:
+        for refusal in self._producer.deliver(letters).values():
+            raise SparecastError(f"{self.address} refused a message: {refusal} Then send everything again.")

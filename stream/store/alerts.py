@@ -1,0 +1,46 @@
+"""Every alert once, as it stands, with what the next decision must remember of it."""
+
+from collections.abc import Iterable
+
+import msgspec
+from sqlalchemy import Connection, func, select
+
+from processors.alerts import AlertState
+from processors.watch import WatchState
+from schemas.outputs import Alert
+from stream.store import tables
+from stream.store.statements import as_json, upsert
+
+_alerts = tables.alerts.c
+
+
+def save(connection: Connection, states: Iterable[AlertState | WatchState]) -> None:
+    rows = [
+        {name: getattr(state.latest, name) for name in ("alert", "kind", "part", "ref", "status")}
+        | {"latest": as_json(state.latest), "state": as_json(state)}
+        for state in states
+    ]
+    upsert(connection, tables.alerts, rows, ["alert"])
+
+
+def newest_states(connection: Connection) -> list[AlertState | WatchState]:
+    """The newest alert about each matter."""
+    newest = select(func.max(_alerts.id)).group_by(_alerts.kind, _alerts.part, _alerts.ref)
+    rows = connection.execute(select(_alerts.kind, _alerts.state).where(_alerts.id.in_(newest)).order_by(_alerts.id))
+    return [
+        msgspec.json.decode(state, type=AlertState)
+        if kind == "reorder"
+        else msgspec.json.decode(state, type=WatchState)
+        for kind, state in rows
+    ]
+
+
+def after(connection: Connection, last_id: int, most: int, **wanted: str | None) -> list[tuple[int, Alert]]:
+    query = select(_alerts.id, _alerts.latest).where(_alerts.id > last_id).order_by(_alerts.id).limit(most)
+    rows = connection.execute(query.filter_by(**{name: value for name, value in wanted.items() if value is not None}))
+    return [(id_, msgspec.json.decode(latest, type=Alert)) for id_, latest in rows]
+
+
+def open_by_kind(connection: Connection) -> dict[str, int]:
+    query = select(_alerts.kind, func.count()).where(_alerts.status.in_(("opened", "updated"))).group_by(_alerts.kind)
+    return dict(connection.execute(query).all())

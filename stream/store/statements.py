@@ -1,0 +1,55 @@
+"""What the store's modules share, above all the statements that the two databases spell differently."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+from zlib import crc32
+
+import msgspec
+from sqlalchemy import Connection, Table, func, select
+from sqlalchemy.dialects import postgresql, sqlite
+
+_Item = TypeVar("_Item")
+_MOST_PARAMETERS = 5_000
+
+
+def upsert(connection: Connection, table: Table, rows: list[dict[str, Any]], key: Sequence[str]) -> None:
+    """Insert the rows. Where their key is taken, their other values replace the old."""
+    if rows:
+        statement = _insert(connection, table)
+        values = {name: statement.excluded[name] for name in rows[0] if name not in key}
+        connection.execute(statement.on_conflict_do_update(index_elements=key, set_=values), rows)
+
+
+def insert_missing(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        connection.execute(_insert(connection, table).on_conflict_do_nothing(), rows)
+
+
+def take_turn(connection: Connection, name: str) -> None:
+    """Wait for every other transaction that has taken this turn. SQLite has one writer anyway."""
+    if is_postgres(connection):
+        connection.execute(select(func.pg_advisory_xact_lock(lock_number(name))))
+
+
+def lock_number(name: str) -> int:
+    return crc32(f"sparecast {name}".encode()) >> 1
+
+
+def is_postgres(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
+
+
+def in_portions(items: Iterable[_Item]) -> Iterator[list[_Item]]:
+    """Few enough at a time for one `IN (...)`."""
+    rest = iter(items)
+    while portion := list(islice(rest, _MOST_PARAMETERS)):
+        yield portion
+
+
+def as_json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+def _insert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
+    return postgresql.insert(table) if is_postgres(connection) else sqlite.insert(table)

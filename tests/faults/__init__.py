@@ -1,0 +1,1 @@
+"""Workers on real servers that are killed, paused and restarted, and the results that must survive it."""

@@ -1,0 +1,68 @@
+"""The contracts are current and sound, and real traffic keeps to them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from jsonschema import Draft202012Validator, ValidationError
+
+from schemas import wire
+from schemas.events import EVENT_FIELDS
+from sparecast.http.contract_files import contract_files
+from tests.service.running import Process
+from tests.service.test_deciding import EVENTS, week
+from tests.service.test_routes import SINGLES
+from tests.support import PUBLISHED, ROOT, at, event
+
+
+def validate(value, schema, document):
+    """Also fails on a field that the contract does not name."""
+    closed = {name: each | {"additionalProperties": False} for name, each in document["components"]["schemas"].items()}
+    Draft202012Validator(schema | {"components": {"schemas": closed}}).validate(value)
+
+
+def test_the_files_in_the_docs_are_those_that_the_code_generates():
+    """If not, run `make contracts`."""
+    assert {file.name: file.read_text() for file in (ROOT / "docs" / "contracts").iterdir()} == contract_files()
+
+
+def test_the_contract_of_an_event_has_its_every_field():
+    assert wire.Event.__struct_fields__ == EVENT_FIELDS
+
+
+def test_every_route_answers_as_its_contract_says(service):
+    contract = service.http.get("/openapi.json").json()
+    bodies = {"/v1/records": [*week(0, hot=80), SINGLES[0]], "/v1/events": [*EVENTS, event(0, "failed", "T77")]}
+    service.post("events", {"time": "never"})
+    service.now = at(3)
+    for path, methods in sorted(contract["paths"].items(), key=lambda each: each[0] not in bodies):
+        ((method, operation),) = methods.items()
+        if path in bodies:
+            validate(bodies[path], operation["requestBody"]["content"]["application/json"]["schema"], contract)
+        for options in ({"json": bodies.get(path)}, {"params": {"limit": 0}}, {"headers": {"Origin": "null"}}):
+            reply = service.http.request(method, path, **options)
+            if path != "/metrics":
+                promised = operation["responses"][str(reply.status_code)]["content"]["application/json"]["schema"]
+                validate(reply.json(), promised, contract)
+                assert reply.json().get("items") != []
+                with pytest.raises(ValidationError):
+                    validate(reply.json() | {"surprise": 1}, promised, contract)
+
+
+@pytest.mark.services
+def test_schemathesis_finds_no_server_error_and_no_breach(work, database):
+    with Process("serve", work.write("fleet.toml", PUBLISHED), "--database", database) as server:
+        server.post("events", EVENTS)
+        checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            "run",
+            f"{server.url}/openapi.json",
+            "--checks",
+            checks,
+        ]
+        options = ["--seed", "1", "--max-examples", "60", "--phases", "examples,coverage,fuzzing"]
+        run = subprocess.run([*command, *options], cwd=work.folder, capture_output=True, text=True, check=False)
+        assert (run.returncode, "Traceback" in server.log) == (0, False), run.stdout + run.stderr
+        assert server.items("rejected")
