@@ -73,9 +73,7 @@ def main():
             restart = time.perf_counter() - start
             replay = run_python("-m", "sparecast", "replay", *files, "--out", folder / "out")
             size = (folder / "sparecast.db").stat().st_size / 1e6
-            print(
-                f"{turbines:,} turbines: loaded in {sending.seconds:.0f} s, {size:.0f} MB on disk, restart {restart:.1f} s"
-            )
+            print(f"{turbines:,} turbines: load {sending.seconds:.0f} s, restart {restart:.1f} s, disk {size:.0f} MB")
             verdicts.at_most("peak MB of the service while loading", loading_mb, 1_000)
             verdicts.at_most(f"peak MB of a replay, which took {replay.seconds:.0f} s", replay.peak_mb, 1_000)
         rounds = [[decision_seconds(server, slot) for server in servers.values()] for slot in range(1, 16)]

@@ -1,11 +1,14 @@
 """How to reach the brokers, and what to tell a person when that fails."""
 
+import asyncio
 import os
 import re
 import socket
 import ssl
 from typing import Any
 
+import aiokafka.conn
+import aiokafka.errors
 from kafka import errors
 
 from schemas.errors import InputError, SparecastError, Unavailable
@@ -13,7 +16,7 @@ from schemas.operations import Kafka
 from schemas.wording import quoted
 
 _ADDRESS = re.compile(r"(?:kafka://)?(\[[0-9a-fA-F:]+\]|[\w.-]+)(?::(\d{1,5}))?/?")
-_CONNECT_SECONDS = 3
+_SIGN_IN_SECONDS = 5
 
 
 class BrokerUnavailable(Unavailable):
@@ -42,17 +45,17 @@ class Access:
 
     def client_options(self) -> dict[str, Any]:
         """For any client of kafka-python."""
-        sasl = self.settings.sasl
-        protocol = ("SASL_" if sasl else "") + ("SSL" if self.tls else "PLAINTEXT")
-        options = {
+        return self._login() | {
             "bootstrap_servers": self.brokers,
-            "client_id": "sparecast",
-            "security_protocol": protocol,
-            "ssl_context": self.tls,
             "bootstrap_timeout_ms": 5_000,
             "request_timeout_ms": round(self.settings.request_timeout.total_seconds() * 1_000),
             "reconnect_backoff_max_ms": 1_000,
         }
+
+    def _login(self) -> dict[str, Any]:
+        sasl = self.settings.sasl
+        protocol = ("SASL_" if sasl else "") + ("SSL" if self.tls else "PLAINTEXT")
+        options = {"client_id": "sparecast", "security_protocol": protocol, "ssl_context": self.tls}
         if sasl:
             options |= {
                 "sasl_mechanism": sasl.mechanism,
@@ -62,26 +65,30 @@ class Access:
         return options
 
     def knock(self) -> None:
-        """Raises unless some broker takes a connection. The clients report every such fault as a timeout."""
+        """Raises unless some broker lets us in. kafka-python reports every such fault as a timeout."""
         for host, port in self._addresses:
             try:
-                with socket.create_connection((host.strip("[]"), port), _CONNECT_SECONDS) as connection:
-                    if self.tls:
-                        self.tls.wrap_socket(connection, server_hostname=host.strip("[]")).close()
-                    return
-            except ssl.SSLCertVerificationError as error:
-                raise AccessRefused(
-                    f"{self.name} has a certificate that is not trusted: {error.verify_message}. "
-                    "Check `ca_file` under [kafka], and that the address is the one in the certificate."
-                ) from None
-            except (OSError, UnicodeError) as error:
-                cause = getattr(error, "strerror", None) or str(error)
-        also = ", and that it speaks TLS there" if self.tls else ""
-        raise BrokerUnavailable(f"{self.name} cannot be reached: {cause}. Check that it runs at that address{also}.")
+                return asyncio.run(asyncio.wait_for(self._sign_in(host.strip("[]"), port), _SIGN_IN_SECONDS))
+            except (OSError, UnicodeError, aiokafka.errors.KafkaError) as error:
+                failure = self.explain(error)
+            if isinstance(failure, AccessRefused):
+                break
+        raise failure
+
+    async def _sign_in(self, host: str, port: int) -> None:
+        (await aiokafka.conn.create_conn(host, port, **self._login())).close()
 
     def explain(self, error: BaseException) -> SparecastError:
         """For an error of kafka-python's or of aiokafka's, which name theirs alike."""
         name, sasl = type(error).__name__, self.settings.sasl
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return AccessRefused(
+                f"{self.name} has a certificate that is not trusted: {error.verify_message}. "
+                "Check `ca_file` under [kafka], and that the address is the one in the certificate."
+            )
+        if isinstance(error, ConnectionRefusedError | socket.gaierror):
+            cause = "no such host" if isinstance(error, socket.gaierror) else "the connection is refused"
+            return BrokerUnavailable(f"{self.name} cannot be reached: {cause}. Check that it runs at that address.")
         if sasl and "Authentication" in name:
             return AccessRefused(
                 f"{self.name} refused the password of {quoted(sasl.username)}. Check `username` and `mechanism` "

@@ -9,6 +9,7 @@ from kafka import KafkaProducer, errors
 from stream.kafka.access import Access
 
 _LARGEST_REQUEST = 64 * 2**20
+_REMEDY = "Raise its max.message.bytes."
 _TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
 
 
@@ -30,22 +31,38 @@ class Producer:
         On any other failure some may have arrived, and all must be sent again.
         """
         refusals = {}
+        rounds = [list(range(len(letters)))] if letters else []
+        while rounds:
+            positions = rounds.pop()
+            failed = [positions[index] for index in self._send([letters[position] for position in positions])]
+            if failed and len(positions) == 1:
+                letter = letters[failed[0]]
+                refusals[failed[0]] = f"{len(letter.value):,} bytes are too many for {letter.topic}. {_REMEDY}"
+            elif failed:
+                half = len(failed) // 2
+                rounds += filter(None, (failed[half:], failed[:half]))
+        return refusals
+
+    def _send(self, letters: Sequence[Letter]) -> list[int]:
+        """Returns those that failed as too large. One such letter takes the client and all after it along."""
+        too_large = []
         try:
             client = self._client = self._client or self._connect()
             receipts = [
                 client.send(each.topic, each.value, each.key.encode(), [("content-type", each.content_type.encode())])
                 for each in letters
             ]
-            for position, receipt in enumerate(receipts):
+            for index, receipt in enumerate(receipts):
                 try:
                     receipt.get(3 * self._access.settings.request_timeout.total_seconds())
                 except _TOO_LARGE:
-                    size, topic = len(letters[position].value), letters[position].topic
-                    refusals[position] = f"{size:,} bytes are too many for {topic}. Raise its max.message.bytes."
+                    too_large.append(index)
         except (errors.KafkaError, OSError) as error:
             self.close()
             raise self._access.explain(error) from error
-        return refusals
+        if too_large:
+            self.close()
+        return too_large
 
     def close(self) -> None:
         """Drops whatever is still unsent, so that nothing arrives after its successor."""

@@ -18,7 +18,7 @@ from tests.servers.process import eventually, program
 from tests.servers.prometheus import SETTINGS, Prometheus
 from tests.service.running import Process
 from tests.service.test_deciding import EVENTS, week
-from tests.support import PUBLISHED, ROOT
+from tests.support import PUBLISHED, ROOT, week_of_records
 
 COMPOSE = ROOT / "docker-compose.yml"
 DASHBOARD = ROOT / "deploy" / "grafana" / "dashboard.json"
@@ -61,7 +61,7 @@ def test_prometheus_scrapes_the_service_and_every_query_of_the_dashboard_has_dat
         Process("serve", config, "--state", work.folder, *topics.flag, "--now", "2024-01-08") as server,
         Prometheus(work.folder, server.url.removeprefix("http://"), "s3cret") as prometheus,
     ):
-        topics.send("records", *week(0, hot=80), b"?")
+        topics.send("records", *week(0, hot=80), week_of_records('O"Neil\\n', 0, hot=999), b"?")
         topics.send("events", [*EVENTS, EVENTS[0] | {"asset": 'O"Neil\\n', "time": "2000-01-01"}])
         eventually(lambda: prometheus.query('sparecast_target_parts{part="gen"} == 12'))
         assert prometheus.query("sum(sparecast_rejected_total)") == [({}, 1)]
