@@ -54,8 +54,7 @@ def serving(topics, folder, database):
 
 
 def ours(topics, folder, records):
-    with topics.admin() as admin:
-        admin.delete_groups([topics.group])
+    topics.group += "-again"
     server = serving(topics, folder, f"sqlite:///{folder}/state.db").launch()
     try:
         while "Consuming from" not in server.log:

@@ -15,10 +15,10 @@ class Topics:
         assert broker.address.startswith("127.0.0.1:")
         self.address, self.partitions = broker.address, partitions
         self.flag = ("--kafka", broker.address)
-        self.group = f"fleet-{secrets.token_hex(4)}"
+        self.group = self._prefix = f"fleet-{secrets.token_hex(4)}"
 
     def name(self, use):
-        return f"{self.group}.{use}"
+        return f"{self._prefix}.{use}"
 
     def config(self, more=""):
         names = "".join(f'{use} = "{self.name(use)}"\n' for use in TopicNames.__struct_fields__)
