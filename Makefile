@@ -31,6 +31,8 @@ contracts: .venv/installed
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks.forecast
 	$(BIN)/python -m benchmarks.replay
+	$(BIN)/python -m benchmarks.backtest
+	$(BIN)/python -m benchmarks.savings
 	$(BIN)/python -m benchmarks.streaming
 	$(BIN)/python -m benchmarks.large_fleet
 

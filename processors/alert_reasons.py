@@ -17,7 +17,7 @@ def shortage_reason(forecast: Forecast, part: Part, quantity: int, drivers: tupl
     sentences = [
         f"Order {quantity} of {forecast.part}: the target is {forecast.target} and the position is "
         f"{forecast.position} ({forecast.on_hand} on hand, {forecast.on_order} on order{owed}).",
-        f"The target covers the next {forecast.horizon_weeks:.4g} weeks at {part.service_level * 100:.10g}%; "
+        f"The target covers the next {forecast.horizon_weeks:.4g} weeks at {part.cover * 100:.6g}%; "
         f"the expected demand is {forecast.expected:.2f}.",
     ]
     if quantity != forecast.shortage:

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
+from processors.fitting.drift import Drift
 from processors.forecast import UnitRisks
 from processors.ledger import Ledger
 from processors.stock import OpenOrder, Stock
@@ -14,6 +15,8 @@ from schemas.config import Config
 from schemas.wording import counted, listed, moment, quoted
 
 _MOST_DESCRIBED = 5
+# The test is made every week, so chance alone would soon pass a milder bar.
+_DRIFT_BEGINS, _DRIFT_ENDS = 0.001, 0.05
 
 
 class Concern(NamedTuple):
@@ -75,6 +78,17 @@ def _lateness(part: str, orders: list[OpenOrder], due: datetime) -> str:
         f"{which} is late: {sum(order.quantity for order in orders)} of {part}, due on {due:%Y-%m-%d}. It still "
         "counts towards the position, so do not order it again. Ask the supplier, or record what became of it."
     )
+
+
+def model_drift(name: str, found: Drift | None, already_open: bool) -> Iterator[Concern]:
+    if found and found.chance < (_DRIFT_ENDS if already_open else _DRIFT_BEGINS):
+        way = "low" if found.observed > found.predicted else "high"
+        reason = (
+            f"Since {moment(found.since)}, {name} had {counted(found.observed, 'failure')} where its model forecast "
+            f"{found.predicted:.1f}, so its targets may be too {way}. "
+            "Check that the log is complete, and fit the model again."
+        )
+        yield Concern(lambda: reason, name)
 
 
 def rejection_flood(in_last_hour: int, already_open: bool, config: Config) -> Iterator[Concern]:

@@ -38,8 +38,7 @@ class Covariates:
         if week <= self._through:
             self._start_over()
 
-    def of(self, units: RunningUnits, part: Part, finished_week: int) -> Condition:
-        names = part.covariates
+    def of(self, units: RunningUnits, part: Part, names: list[str], finished_week: int) -> Condition:
         if not (names and units.assets):
             return Condition(np.zeros((len(units.assets), len(names))), np.zeros(len(units.assets), np.bool_))
         self._advance(finished_week)

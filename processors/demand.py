@@ -19,18 +19,22 @@ _SHORT = 64
 
 def fleet_demand(per_unit: Floats) -> Floats:
     """The distribution of the total, given a row of chances for each unit."""
-    rows = _trimmed(per_unit) if len(per_unit) else per_unit
-    # While rows are many and short, adding all pairs at once beats a call per pair.
-    while len(rows) > 4 * rows.shape[1]:
-        width = rows.shape[1]
-        if len(rows) % 2:
-            rows = np.vstack([rows, np.eye(1, width)])
-        left, right = rows[::2], rows[1::2]
-        sums = np.zeros((len(left), 2 * width - 1))
-        for number in range(width):
-            sums[:, number : number + width] += left[:, number, None] * right
-        rows = _trimmed(sums)
-    return total_demand(list(rows))
+    return fleet_demands(per_unit[None])[0]
+
+
+def fleet_demands(cases: Floats) -> list[Floats]:
+    """The same for several cases at once, which are indexed by case, unit and number."""
+    rows = _trimmed(cases) if cases.size else cases
+    # While rows are short, adding all pairs at once beats a call per pair.
+    while rows.shape[1] > 1 and (width := rows.shape[2]) <= _SHORT:
+        if rows.shape[1] % 2:
+            rows = np.concatenate([rows, np.broadcast_to(np.eye(1, width), (len(rows), 1, width))], axis=1)
+        products = np.zeros((len(rows), rows.shape[1] // 2, width, 2 * width))
+        np.multiply(rows[:, ::2, :, None], rows[:, 1::2, None, :], products[..., :width])
+        # Read with rows one shorter, each row of products begins one place further right.
+        sheared = products.reshape(*products.shape[:2], -1)[..., :-width].reshape(*products.shape[:3], -1)
+        rows = _trimmed(sheared.sum(axis=2))
+    return [total_demand(list(each)) for each in rows]
 
 
 def total_demand(demands: Sequence[Floats]) -> Floats:
@@ -42,6 +46,14 @@ def total_demand(demands: Sequence[Floats]) -> Floats:
     total = _trimmed(pending[0])
     normalised: Floats = total / total.sum()
     return normalised
+
+
+def mixed(demands: Sequence[Floats], weights: Floats) -> Floats:
+    """The distribution of a demand that follows one of several, with these chances."""
+    total = np.zeros(max(map(len, demands)))
+    for demand, weight in zip(demands, weights, strict=True):
+        total[: len(demand)] += weight * demand
+    return total
 
 
 def in_multiples(demand: Floats, quantity: int) -> Floats:
@@ -70,7 +82,7 @@ def _add(left: Floats, right: Floats) -> Floats:
 
 
 def _trimmed(chances: Floats) -> Floats:
-    """One distribution, or a row for each of several, without the weightless tail."""
-    heaviest = chances.max(axis=0) if chances.ndim > 1 else chances
+    """One distribution, or several along the last axis, without the weightless tail."""
+    heaviest = chances.max(axis=tuple(range(chances.ndim - 1)))
     kept = chances[..., : int(np.flatnonzero(heaviest > _WEIGHTLESS)[-1]) + 1]
     return np.where(kept < _VANISHING, 0.0, kept)

@@ -64,6 +64,10 @@ class EventLog:
             )
         return self._in_force
 
+    def everything(self) -> list[Event]:
+        """In order, also the voids and what they withdraw."""
+        return [event for _, event in sorted(self._events.values())]
+
     def voided_by(self, void: Event) -> Event | None:
         entry = self._events.get(f"id:{void.ref}")
         return entry[1] if entry else None

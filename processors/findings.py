@@ -1,34 +1,76 @@
 """What a planner should know before trusting a forecast: gaps between the log and the records."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
 
 from processors.exceedances import EXCEEDED, FIGURES, VALID
+from processors.fleet import Fleet
 from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
+from schemas.config import Config
+from schemas.models import FittedLife
 from schemas.outputs import Note
-from schemas.wording import quoted, suggestion
+from schemas.wording import listed, quoted, suggestion
 
 
 def findings(planner: Planner, now: datetime) -> list[Note]:
     planner.ledger.advance(now)
-    return [*_parts(planner), *_thresholds(planner.weekly), *_assets(planner), *planner.ledger.notes()]
+    return [
+        *_parts(planner),
+        *model_notes(planner.config, planner.fitted),
+        *_thresholds(planner.weekly, planner.config.thresholds),
+        *_assets(planner),
+        *planner.ledger.notes(),
+    ]
+
+
+def input_findings(fleet: Fleet, thresholds: Collection[str]) -> list[Note]:
+    """Those that bear on a fit too."""
+    units = fleet.ledger.units.values()
+    bare = sorted(
+        name for name in fleet.weekly.rows if not any(each.has_unit(name) or each.had_unit(name) for each in units)
+    )
+    notes = [*_thresholds(fleet.weekly, thresholds), *(note for each in units for note in each.notes)]
+    if bare:
+        notes.append(Note("asset_without_unit", f"These send records but have no unit: {listed(bare)}."))
+    return notes
+
+
+def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[Note]:
+    for name, life in fitted.items():
+        horizon = config.parts[name].horizon_weeks
+        if abs(life.horizon_weeks - horizon) > 1e-6:
+            effect = "so its risks are off" if life.with_sensors else "for which the sensors may be worth more or less"
+            yield Note(
+                "model_other_horizon",
+                f"The model of {name} was fitted for a horizon of {life.horizon_weeks:.4g} weeks, but lead time and "
+                f"review now make {horizon:.4g}, {effect}. Fit it again.",
+            )
+        if changed := life.changed_thresholds(config, name):
+            yield Note(
+                "model_other_threshold",
+                f"The model of {name} was fitted for another definition of the threshold {listed(changed)}, "
+                "so it goes by age alone. Fit it again.",
+            )
 
 
 def _parts(planner: Planner) -> Iterator[Note]:
     planned = planner.planned_parts
-    for name, part in planner.config.parts.items():
+    for name in planner.config.parts:
         if name not in planned:
-            yield Note("no_life", f"{name} has no `life` and is in no planned part's kit, so it has no forecast.")
+            yield Note(
+                "no_life",
+                f"{name} has no `life` or fitted model, and is in no planned part's kit, so it has no forecast.",
+            )
             continue
         if planner.ledger.stock[name].position is None:
             yield Note(
                 "stock_unknown",
                 f"The stock of {name} is unknown, so it raises no reorder alert. Add a `counted` event.",
             )
-        if part.life and not planner.ledger.units[name].running().assets:
+        if planner.own_model(name) and not planner.ledger.units[name].running().assets:
             yield Note("no_units", f"No unit of {name} is running. Add an `installed` event for each.")
 
 
@@ -46,7 +88,7 @@ def _assets(planner: Planner) -> Iterator[Note]:
         )
     silent: dict[str, list[str]] = {}
     for name, units in running.items():
-        if sending or planner.config.parts[name].covariates:
+        if sending or ((model := planner.own_model(name)) and model.thresholds):
             for asset in dict.fromkeys(units.assets):
                 if asset not in sending:
                     silent.setdefault(asset, []).append(name)
@@ -59,7 +101,7 @@ def _assets(planner: Planner) -> Iterator[Note]:
         )
 
 
-def _thresholds(weekly: WeeklyCounts) -> Iterator[Note]:
+def _thresholds(weekly: WeeklyCounts, names: Collection[str]) -> Iterator[Note]:
     config = weekly.config
     weeks = weekly.weeks
     if not weeks:
@@ -70,6 +112,8 @@ def _thresholds(weekly: WeeklyCounts) -> Iterator[Note]:
         totals += weekly.in_week(week).sum(axis=0, dtype=np.int64)
         ever_usable |= weekly.usable(weekly.in_week(week)).any(axis=0)
     for column, (name, threshold) in enumerate(config.thresholds.items()):
+        if name not in names:
+            continue
         signal = quoted(threshold.signal)
         if not totals[column, VALID]:
             yield Note(

@@ -11,9 +11,8 @@ from processors.lives import UnitStates
 from processors.stock import Stock
 from processors.target import stockout_probability, target_stock
 from processors.units import RunningUnits
-from processors.weeks import MICROSECOND, to_microseconds
+from processors.weeks import WEEK_US, to_microseconds
 from schemas.config import Part
-from schemas.durations import WEEK
 from schemas.outputs import Forecast, Risk
 from schemas.records import Floats
 
@@ -55,7 +54,7 @@ class UnitRisks(NamedTuple):
 
 
 def unit_states(units: RunningUnits, condition: Condition, now: datetime) -> UnitStates:
-    return UnitStates((to_microseconds(now) - units.installed_us) / (WEEK // MICROSECOND), condition.counts)
+    return UnitStates((to_microseconds(now) - units.installed_us) / WEEK_US, condition.counts)
 
 
 def drivers(sources: list[UnitRisks]) -> tuple[Risk, ...]:
@@ -72,6 +71,7 @@ def make_forecast(
     stock: Stock,
     sources: list[UnitRisks],
     assumed: tuple[str, ...],
+    model: str,
 ) -> Forecast:
     target, position = target_stock(demand, part), stock.position
     return Forecast(
@@ -90,4 +90,5 @@ def make_forecast(
         units=sum(len(risks.probability) for risks in sources),
         stale_units=sum(int(risks.condition.stale.sum()) for risks in sources),
         assumed=assumed,
+        model=model,
     )

@@ -4,36 +4,25 @@ Counts and events go in, in any order. A decision is a function of those and of 
 handed in; only the alerts remember earlier decisions.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-import numpy as np
-
 from processors import alerts, concerns
 from processors.alerts import AlertState
-from processors.covariates import Covariates
-from processors.demand import fleet_demand, in_multiples, total_demand
+from processors.demand import in_multiples, total_demand
 from processors.event_log import Admission
 from processors.exceedances import AssetWeek, Tallies
-from processors.forecast import UnitRisks, drivers, make_forecast, unit_states
-from processors.ledger import Ledger
-from processors.lives import life_of
-from processors.renewals import Exchanges
+from processors.fitting.drift import drift
+from processors.fleet import Fleet
+from processors.forecast import UnitRisks, drivers, make_forecast
+from processors.outlook import Model
+from processors.sources import Source, fitted_or_configured, sources_of_demand
 from processors.watch import Watch, WatchState
-from processors.weekly_counts import WeeklyCounts
-from processors.weeks import week_of
 from schemas.config import Config
 from schemas.events import Event
+from schemas.models import FittedLife
 from schemas.outputs import Alert, Forecast
-
-
-class Source(NamedTuple):
-    """A part whose exchanges use up the planned part: that part itself, or one with it in its kit."""
-
-    part: str
-    quantity: int
-    exchanges: Exchanges
 
 
 class Assessment(NamedTuple):
@@ -53,12 +42,19 @@ class Outcome(NamedTuple):
 class Planner:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.weekly = WeeklyCounts(config)
-        self.ledger = Ledger(config)
+        self.fleet = Fleet(config)
+        self.weekly, self.ledger = self.fleet.weekly, self.fleet.ledger
         self.alerts: dict[str, AlertState] = {}
         self.watch = Watch()
-        self._covariates = Covariates(self.weekly)
-        self._sources = _sources_of_demand(config)
+        self.use_models({})
+
+    def use_models(self, fitted: Mapping[str, FittedLife]) -> None:
+        """Each takes the place of its part's configured life."""
+        self.fitted = {name: life for name, life in fitted.items() if name in self.config.parts}
+        self._sources = sources_of_demand(self.config, fitted_or_configured(self.config, self.fitted))
+
+    def own_model(self, name: str) -> Model | None:
+        return next((source.model for source in self._sources.get(name, ()) if source.part == name), None)
 
     @property
     def planned_parts(self) -> list[str]:
@@ -68,18 +64,10 @@ class Planner:
     @property
     def monitored_parts(self) -> list[str]:
         """The parts whose forecast depends on the weekly counts."""
-        return [
-            name
-            for name, sources in self._sources.items()
-            if any(self.config.parts[source.part].covariates for source in sources)
-        ]
+        return [name for name, sources in self._sources.items() if any(each.model.thresholds for each in sources)]
 
     def add_counts(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
-        """Take in the counts of merged bitmaps, and return the earliest week that changed."""
-        changed = self.weekly.update(keys, tallies)
-        if changed is not None:
-            self._covariates.revise(changed)
-        return changed
+        return self.fleet.add_counts(keys, tallies)
 
     def add_event(self, event: Event) -> Admission:
         return self.ledger.log.add(event)
@@ -98,15 +86,17 @@ class Planner:
         for each in outcome.assessments:
             name = each.forecast.part
             outcome.alerts.extend(self.watch.update("stale_units", name, concerns.stale_units(each.own_risks), now))
+            outcome.alerts.extend(self._drift(name, now))
         outcome.alerts.extend(self.patrol(now) if parts is None else self._overdue(sorted(parts), now))
         return outcome
 
     def patrol(self, now: datetime) -> list[Alert]:
         """Move on the alerts that the mere passing of time can raise."""
         emitted = self._overdue(dict.fromkeys([*self.config.parts, *self.watch.parts("overdue_order")]), now)
-        for name in self.watch.parts("stale_units"):
-            if name not in self._sources:
-                emitted += self.watch.update("stale_units", name, (), now)
+        for kind in ("stale_units", "model_drift"):
+            for name in self.watch.parts(kind):
+                if name not in self._sources:
+                    emitted += self.watch.update(kind, name, (), now)
         return emitted + self.watch.update("silent_feed", "", concerns.silent_feed(self.weekly, self.ledger, now), now)
 
     def alert_states(self) -> list[AlertState | WatchState]:
@@ -118,25 +108,14 @@ class Planner:
         self.watch = Watch(state for state in states if isinstance(state, WatchState))
 
     def assess(self, name: str, now: datetime, *, age_only: bool = False) -> Assessment:
-        """Forecast one part without touching its alert. `age_only` takes every count as 0."""
-        self.ledger.advance(now)
-        risks, demands = [], []
-        for source in self._sources[name]:
-            part = self.config.parts[source.part]
-            units = self.ledger.units[source.part].running()
-            condition = self._covariates.of(units, part, week_of(now) - 1)
-            if age_only:
-                condition = condition._replace(counts=np.zeros_like(condition.counts))
-            states = unit_states(units, condition, now)
-            per_unit = source.exchanges.of(states)
-            demands.append(in_multiples(fleet_demand(per_unit), source.quantity))
-            probability = np.minimum(per_unit[:, 1:].sum(axis=1), 1.0)
-            risks.append(UnitRisks(now, source.part, part.covariates, units, states.age_weeks, condition, probability))
-        behind = [name, *(source.part for source in self._sources[name])]
-        assumed = tuple(dict.fromkeys(text for each in behind for text in self.config.parts[each].assumed))
-        demand = demands[0] if len(demands) == 1 else total_demand(demands)
-        part, stock = self.config.parts[name], self.ledger.stock[name]
-        return Assessment(make_forecast(now, name, part, demand, stock, risks, assumed), risks)
+        """Forecast one part without touching its alert."""
+        return assess(self.fleet, name, self._sources[name], now, age_only)
+
+    def _drift(self, name: str, now: datetime) -> list[Alert]:
+        life = self.fitted.get(name)
+        found = drift(self.fleet, name, life.for_use_with(self.config, name), now) if life else None
+        drifting = concerns.model_drift(name, found, self.watch.is_open("model_drift", name))
+        return self.watch.update("model_drift", name, drifting, now)
 
     def _overdue(self, parts: Iterable[str], now: datetime) -> list[Alert]:
         self.ledger.advance(now)
@@ -161,12 +140,14 @@ class Planner:
         self.alerts[name] = state
 
 
-def _sources_of_demand(config: Config) -> dict[str, list[Source]]:
-    sources: dict[str, list[Source]] = {name: [] for name in config.parts}
-    for name, part in config.parts.items():
-        if part.life:
-            for used, quantity in {name: 1, **part.kit}.items():
-                # Each part is planned over its own horizon, also when another's exchange uses it.
-                exchanges = Exchanges(life_of(part.life), config.parts[used].horizon_weeks, part.renewals)
-                sources[used].append(Source(name, quantity, exchanges))
-    return {name: found for name, found in sources.items() if found}
+def assess(fleet: Fleet, name: str, sources: Sequence[Source], now: datetime, age_only: bool = False) -> Assessment:
+    fleet.ledger.advance(now)
+    outlooks = [source.model.outlook(fleet, now, age_only) for source in sources]
+    demands = [in_multiples(each.exchanges, source.quantity) for each, source in zip(outlooks, sources, strict=True)]
+    demand = demands[0] if len(demands) == 1 else total_demand(demands)
+    parts, risks = fleet.config.parts, [each.risks for each in outlooks]
+    behind = [name, *(source.part for source in sources)]
+    assumed = tuple(dict.fromkeys(text for each in behind for text in parts[each].assumed))
+    model = ", ".join(dict.fromkeys(source.model.name for source in sources))
+    forecast = make_forecast(now, name, parts[name], demand, fleet.ledger.stock[name], risks, assumed, model)
+    return Assessment(forecast, risks)

@@ -15,7 +15,7 @@ from processors.lives import Life, UnitStates
 from schemas.records import Floats
 
 _CELLS = 256
-_STEPS = 2**14
+_STEPS_PER_CELL = 64
 _NEGLIGIBLE = 1e-12
 _UNITS_AT_ONCE = 1_024
 
@@ -23,12 +23,13 @@ _UNITS_AT_ONCE = 1_024
 class Exchanges:
     """The distribution of the number of failures per place, for one life and one horizon."""
 
-    def __init__(self, life: Life, horizon_weeks: float, renewals: bool) -> None:
+    def __init__(self, life: Life, horizon_weeks: float, successor: Life | None, cells: int = _CELLS) -> None:
+        """Without a `successor`, only first failures count. Fewer `cells` trade digits for time."""
         self._life = life
         self._spans = np.array([horizon_weeks])
         self._weights = np.ones((1, 1))
-        if renewals:
-            self._prepare_renewals(horizon_weeks)
+        if successor is not None:
+            self._prepare_renewals(successor, horizon_weeks, cells)
 
     def of(self, units: UnitStates) -> Floats:
         """A row per unit: the chances of exactly 0, 1, 2, ... failures."""
@@ -43,14 +44,15 @@ class Exchanges:
         at_least = np.minimum.accumulate(at_least, axis=1)
         return at_least[:, :-1] - at_least[:, 1:]
 
-    def _prepare_renewals(self, horizon_weeks: float) -> None:
-        sums = _sums_of_new_lives(self._life, horizon_weeks)
+    def _prepare_renewals(self, successor: Life, horizon_weeks: float, cells: int) -> None:
+        steps = cells * _STEPS_PER_CELL
+        sums = _sums_of_new_lives(successor, horizon_weeks, steps)
         # Cells shrink towards both ends, where a very hot unit's F and an early-failing G are steep.
-        cells = _CELLS * (1 + len(sums) // 24)
+        cells *= 1 + len(sums) // 24
         points = horizon_weeks * (1 - np.cos(np.linspace(0, np.pi, 2 * cells + 1))) / 2
         edges, middles = points[::2], points[1::2]
-        grid = np.linspace(0, horizon_weeks, _STEPS + 1)
-        at_edges = [self._life.failure_probability(self._life.new_unit(), edges)[0]]
+        grid = np.linspace(0, horizon_weeks, steps + 1)
+        at_edges = [successor.failure_probability(successor.new_unit(), edges)[0]]
         at_edges += [np.interp(edges, grid, each) for each in sums[1:]]
         self._spans = np.concatenate([[horizon_weeks], horizon_weeks - middles])
         self._weights = np.zeros((cells + 1, len(at_edges) + 1))
@@ -58,14 +60,14 @@ class Exchanges:
         self._weights[1:, 1:] = np.diff(at_edges).T
 
 
-def _sums_of_new_lives(life: Life, horizon_weeks: float) -> list[Floats]:
+def _sums_of_new_lives(life: Life, horizon_weeks: float, steps: int) -> list[Floats]:
     """G_1, G_2, ... on an even grid over the horizon, until they are negligible."""
-    one = life.failure_probability(life.new_unit(), np.linspace(0, horizon_weeks, _STEPS + 1))[0]
-    step_masses = np.fft.rfft(np.diff(one), 2 * _STEPS)
+    one = life.failure_probability(life.new_unit(), np.linspace(0, horizon_weeks, steps + 1))[0]
+    step_masses = np.fft.rfft(np.diff(one), 2 * steps)
     sums = [one]
     while True:
         step_means = (sums[-1][1:] + sums[-1][:-1]) / 2
-        following = np.fft.irfft(step_masses * np.fft.rfft(step_means, 2 * _STEPS))[:_STEPS]
+        following = np.fft.irfft(step_masses * np.fft.rfft(step_means, 2 * steps))[:steps]
         if following[-1] < _NEGLIGIBLE:
             return sums
         sums.append(np.maximum.accumulate(np.concatenate([[0.0], np.minimum(following, 1.0)])))

@@ -11,7 +11,7 @@ _ROUNDING = 1e-12
 
 def target_stock(demand: Floats, part: Part) -> int:
     """The smallest stock that covers the demand with the part's service level."""
-    return min(int(np.searchsorted(np.cumsum(demand), part.service_level - _ROUNDING)), len(demand) - 1)
+    return min(int(np.searchsorted(np.cumsum(demand), part.cover - _ROUNDING)), len(demand) - 1)
 
 
 def stockout_probability(demand: Floats, position: int) -> float:

@@ -25,6 +25,14 @@ class Unit(NamedTuple):
     inspections: tuple[tuple[datetime, float], ...] = ()
 
 
+class UnitLife(NamedTuple):
+    asset: str
+    place: str
+    installed: datetime
+    ended: datetime
+    failed: bool
+
+
 class RunningUnits(NamedTuple):
     """An entry per unit, sorted by asset and place."""
 
@@ -38,7 +46,10 @@ class RunningUnits(NamedTuple):
 class Units:
     def __init__(self, part: Part) -> None:
         self.notes: list[Note] = []
+        self.failures = 0
+        self.failures_of_unknown_age = 0
         self._part = part
+        self._ended: list[UnitLife] = []
         self._by_asset: dict[str, dict[str, Unit]] = {}
         self._vacated: dict[str, set[str]] = {}
         self._open_failures: dict[str, list[tuple[str | None, datetime]]] = {}
@@ -55,6 +66,8 @@ class Units:
             self._note("quantity_unused", event, "completes an exchange, so only the `failed` row's quantity is taken")
         if event.type == "failed":
             self._open_failures.setdefault(event.asset, []).append((place, event.time))
+            self.failures += 1
+            self.failures_of_unknown_age += place not in self._by_asset.get(event.asset, ())
         if place is not None:
             self._change_life(event, place, completes)
         return takes_spares
@@ -73,6 +86,14 @@ class Units:
                 first_week=np.array([first_whole_week(time) for _, _, time in units], np.int64),
             )
         return self._running
+
+    def lives(self, now: datetime) -> list[UnitLife]:
+        """Every life so far. The running ones are cut off at `now`."""
+        return self._ended + [
+            UnitLife(asset, place, unit.installed, now, False)
+            for asset, places in self._by_asset.items()
+            for place, unit in places.items()
+        ]
 
     def has_unit(self, asset: str) -> bool:
         return bool(self._by_asset.get(asset))
@@ -143,6 +164,9 @@ class Units:
             if unit is not None and event.value is not None:
                 places[place] = unit._replace(inspections=(*unit.inspections, (event.time, event.value)))
             return
+        # Between a failure and the exchange that completes it, no unit ran.
+        if unit is not None and not (completes and unit.started_by == "failed"):
+            self._ended.append(UnitLife(event.asset, place, unit.installed, event.time, event.type == "failed"))
         if event.type == "removed":
             if places.pop(place, None):
                 self._vacated.setdefault(event.asset, set()).add(place)

@@ -17,11 +17,12 @@ from processors.alerts import alert_name, change_id
 from processors.concerns import Concern
 from schemas.outputs import Alert
 
-Kind = Literal["silent_feed", "stale_units", "overdue_order", "rejection_flood"]
+Kind = Literal["silent_feed", "stale_units", "overdue_order", "model_drift", "rejection_flood"]
 _CLEARED: dict[Kind, str] = {
     "silent_feed": "No asset is silent any more.",
     "stale_units": "No unit of this part is stale any more.",
     "overdue_order": "The order is no longer overdue.",
+    "model_drift": "The failures agree with the model in use.",
     "rejection_flood": "The rejections have died down.",
 }
 _MOST_ASSETS_IN_AN_ALERT = 100
@@ -54,8 +55,8 @@ class Watch:
     def states(self) -> list[WatchState]:
         return [state for by_ref in self._states.values() for state in by_ref.values()]
 
-    def is_open(self, kind: Kind) -> bool:
-        return any(state.is_open for state in self._states.get((kind, ""), {}).values())
+    def is_open(self, kind: Kind, part: str = "") -> bool:
+        return any(state.is_open for state in self._states.get((kind, part), {}).values())
 
     def parts(self, kind: Kind) -> list[str]:
         """Those that have had an alert of this kind."""

@@ -33,11 +33,22 @@ class WeeklyCounts:
         self._spans: dict[str, tuple[int, int]] = {}
         # A table per week, so that one stray date costs one table and not the years between.
         self._weeks: dict[int, Tallies] = {}
+        self._heard: dict[int, int] = {}
         self._needs_running = np.array([each.when is not None for each in config.thresholds.values()], bool)
 
     @property
     def weeks(self) -> list[int]:
         return sorted(self._weeks)
+
+    def asset_weeks(self, before: int) -> int:
+        """How much history there is: the weeks with a valid reading, summed over the assets."""
+        return sum(number for week, number in self._heard.items() if week < before)
+
+    def heard_in(self, week: int) -> tuple[list[AssetWeek], Tallies]:
+        """The counts of the assets that have a valid reading in a week."""
+        table = self.in_week(week)
+        heard = table[..., VALID].max(axis=1, initial=0) > 0
+        return [(asset, week) for asset in compress(self.rows, heard.tolist())], table[heard]
 
     def update(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
         """Take in the counts of merged bitmaps, and return the earliest week that changed.
@@ -55,7 +66,8 @@ class WeeklyCounts:
         for week, (rows, indexes) in by_week.items():
             table = self.in_week(week)
             if (tallies[indexes] > table[rows]).any():
-                np.maximum.at(table, rows, tallies[indexes])
+                np.maximum.at(table, np.array(rows), tallies[indexes])
+                self._heard[week] = int(table[..., VALID].any(axis=1).sum())
                 changed.append(week)
         return min(changed, default=None)
 

@@ -7,6 +7,7 @@ from schemas.durations import WEEK
 from schemas.records import Integers
 
 MICROSECOND = timedelta(microseconds=1)
+WEEK_US = WEEK // MICROSECOND
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # Week 0 and slot 0 begin here. Databases store week numbers, so this never moves.
 _FIRST_MONDAY = datetime(1969, 12, 29, tzinfo=UTC)

@@ -1,15 +1,19 @@
 """The configuration, as `fleet.toml` spells it."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, field, to_builtins
+from msgspec import Meta, field, json, to_builtins
 
 from schemas.durations import WEEK, Duration
 from schemas.operations import Kafka, ServiceSettings
 from schemas.section import Section, Text
 
 MOST_QUANTITY = 1_000_000
+MOST_LIVES_PER_HORIZON = 100
 Quantity = Annotated[int, Meta(ge=1, le=MOST_QUANTITY)]
+_Cost = Annotated[float, Meta(gt=0, le=10**12)]
+_USUAL_SERVICE_LEVEL = 0.95
 
 
 class Scada(Section, frozen=True, kw_only=True):
@@ -35,8 +39,12 @@ class Limit(Section, frozen=True, kw_only=True):
     below: float | None = None
 
     @property
+    def limit(self) -> float:
+        return (self.below or 0.0) if self.above is None else self.above
+
+    @property
     def bound(self) -> str:
-        return f"above {self.above:.10g}" if self.above is not None else f"below {self.below:.10g}"
+        return f"{'below' if self.above is None else 'above'} {self.limit:.10g}"
 
 
 class Threshold(Limit, frozen=True, kw_only=True):
@@ -67,7 +75,9 @@ class Part(Section, frozen=True, kw_only=True):
     lead_time: Duration
     review: Duration = Duration.parse("1w")
     renewals: bool = True
-    service_level: Annotated[float, Meta(gt=0, lt=1)] = 0.95
+    service_level: Annotated[float, Meta(gt=0, lt=1)] | None = None
+    downtime_cost_per_day: _Cost | None = None
+    holding_cost_per_day: _Cost | None = None
     thresholds: tuple[Text, ...] = ()
     life: WeibullLife | None = None
     kit: dict[str, Annotated[int, Meta(ge=1, le=10_000)]] = field(default_factory=dict)
@@ -83,6 +93,20 @@ class Part(Section, frozen=True, kw_only=True):
         return self.lead_time.weeks + self.review.weeks
 
     @property
+    def costs_per_day(self) -> tuple[float, float]:
+        """Of a part that is lacking, and of one in store. Where none are configured, only their ratio means much."""
+        if self.downtime_cost_per_day and self.holding_cost_per_day:
+            return self.downtime_cost_per_day, self.holding_cost_per_day
+        return self.cover, 1 - self.cover
+
+    @property
+    def cover(self) -> float:
+        """The chance with which the target covers the demand. The least cost lies at the costs' critical fractile."""
+        if self.service_level is None and self.downtime_cost_per_day and self.holding_cost_per_day:
+            return self.downtime_cost_per_day / (self.downtime_cost_per_day + self.holding_cost_per_day)
+        return self.service_level or _USUAL_SERVICE_LEVEL
+
+    @property
     def repair_window(self) -> Duration:
         return self.lead_time if self.repair_time is None else self.repair_time
 
@@ -90,9 +114,20 @@ class Part(Section, frozen=True, kw_only=True):
     def covariates(self) -> list[str]:
         return list(self.life.coefficients) if self.life else []
 
+    @property
+    def fitting_thresholds(self) -> list[str]:
+        return list(dict.fromkeys(self.thresholds or self.covariates))
+
     def threshold_at(self, place: str, covariate: str) -> str:
         """The threshold whose counts stand for `covariate` at one place."""
         return self.places.get(place, {}).get(covariate, covariate)
+
+
+class Fitting(Section, frozen=True, kw_only=True):
+    refit: bool = False
+    refit_every: Duration = Duration.parse("26w")
+    log_starts: date | None = None
+    scan: dict[str, Annotated[tuple[float, ...], Meta(min_length=1, max_length=12)]] = field(default_factory=dict)
 
 
 class Alerts(Section, frozen=True, kw_only=True):
@@ -105,6 +140,7 @@ class Config(Section, frozen=True, kw_only=True):
     scada: Scada = field(default_factory=Scada)
     thresholds: dict[str, Threshold] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
+    fitting: Fitting = field(default_factory=Fitting)
     alerts: Alerts = field(default_factory=Alerts)
     kafka: Kafka = field(default_factory=Kafka)
     service: ServiceSettings = field(default_factory=ServiceSettings)
@@ -112,7 +148,7 @@ class Config(Section, frozen=True, kw_only=True):
     @property
     def planning(self) -> dict[str, Any]:
         """The tables that results depend on, as plain values."""
-        tables = {"scada": self.scada, "thresholds": self.thresholds, "parts": self.parts, "alerts": self.alerts}
+        tables = {name: getattr(self, name) for name in ("scada", "thresholds", "parts", "fitting", "alerts")}
         plain: dict[str, Any] = to_builtins(tables, enc_hook=lambda duration: duration.text)
         return plain
 
@@ -120,3 +156,15 @@ class Config(Section, frozen=True, kw_only=True):
     def signals(self) -> list[str]:
         """Every signal that a threshold reads, once each."""
         return list(dict.fromkeys(name for each in self.thresholds.values() for name in each.signals))
+
+    def definition(self, threshold: str) -> str:
+        """All that a threshold's counts depend on. Databases and model files store it.
+
+        It leaves out what is unset, so that a setting added later does not look like a change.
+        """
+        settings = to_builtins(self.thresholds[threshold])
+        if settings["when"]:
+            settings["when"] = {key: value for key, value in settings["when"].items() if value is not None}
+        settings = {key: value for key, value in settings.items() if value is not None}
+        settings |= {"slots_per_week": self.scada.slots_per_week, "stamp": self.scada.stamp}
+        return json.encode(settings, order="sorted").decode()

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from msgspec.structs import asdict
 
-from schemas.config import Config, Limit, Part, Scada, Threshold
+from schemas.config import MOST_LIVES_PER_HORIZON, Config, Limit, Part, Scada, Threshold
 from schemas.config_shape import Key, Mistake, build_config
 from schemas.durations import WEEK, Duration
 from schemas.operations import Kafka
@@ -16,7 +16,6 @@ from schemas.wording import nearest, quoted, suggestion
 
 _SHORTEST_INTERVAL = timedelta(minutes=1)
 _LONGEST_WAIT = Duration.parse("20y")
-_MOST_LIVES_PER_HORIZON = 100
 
 
 def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
@@ -31,7 +30,10 @@ def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
     further = [*_scada(config.scada), *_kafka(config.kafka), *_waits(config)]
     for name, threshold in config.thresholds.items():
         further.extend(_threshold(("thresholds", name), threshold))
+    for name in config.fitting.scan:
+        further.extend(_known(("fitting", "scan", name), name, thresholds, "threshold"))
     for name, part in config.parts.items():
+        further.extend(_costs(("parts", name), part))
         further.extend(_spans(("parts", name), part))
         further.extend(_references(("parts", name), part, thresholds, parts))
     # A value that was dropped as wrong must not be reported again as missing.
@@ -90,6 +92,7 @@ def _waits(config: Config) -> Iterator[Mistake]:
     for table, name, least, most in (
         ("alerts", "silent_after", "1s", "20y"),
         ("alerts", "overdue_after", "0s", "20y"),
+        ("fitting", "refit_every", "1w", "20y"),
         ("kafka", "session_timeout", "1s", "30min"),
         ("kafka", "request_timeout", "2s", "30min"),
         ("service", "takeover_after", "2s", "1h"),
@@ -115,16 +118,21 @@ def _threshold(key: Key, threshold: Threshold) -> Iterator[Mistake]:
         yield Mistake((*key, "minus_valid"), "Has no effect without `minus`. Add that, or remove this.")
 
 
+def _costs(key: Key, part: Part) -> Iterator[Mistake]:
+    if (part.downtime_cost_per_day is None) != (part.holding_cost_per_day is None):
+        yield Mistake(key, "Give both `downtime_cost_per_day` and `holding_cost_per_day`, or neither.")
+
+
 def _spans(key: Key, part: Part) -> Iterator[Mistake]:
     for name in ("lead_time", "review", "repair_time", "resolve_after"):
         if (getattr(part, name) or timedelta()) > _LONGEST_WAIT:
             yield Mistake((*key, name), f"Is over {_LONGEST_WAIT.words}. Check the unit.")
     if not part.horizon_weeks:
         yield Mistake((*key, "lead_time"), "With `review` it leaves no time to plan for. Raise either.")
-    elif part.life and part.life.scale.weeks * _MOST_LIVES_PER_HORIZON < part.horizon_weeks <= _LONGEST_WAIT.weeks * 2:
+    elif part.life and part.life.scale.weeks * MOST_LIVES_PER_HORIZON < part.horizon_weeks <= _LONGEST_WAIT.weeks * 2:
         yield Mistake(
             (*key, "life", "scale"),
-            f"Is under 1/{_MOST_LIVES_PER_HORIZON} of the lead time plus review. Check the unit.",
+            f"Is under 1/{MOST_LIVES_PER_HORIZON} of the lead time plus review. Check the unit.",
         )
 
 

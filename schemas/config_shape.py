@@ -7,6 +7,7 @@ single values. It builds what it can, so that `config_sense` can look for furthe
 import math
 import re
 from collections.abc import Iterator
+from datetime import date
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
@@ -25,6 +26,7 @@ _WANTED = {
     int: "a whole number",
     float: "a number",
     str: "text in quotes",
+    date: "a date such as 2015-01-01",
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -110,6 +112,7 @@ def _as_written(value: Any) -> str:
 
 
 def _wanted(kind: Any) -> str:
+    kind = _without_none(kind)
     if kind is Duration:
         return 'a duration such as "10w"'
     if get_origin(kind) is Literal:
@@ -118,6 +121,8 @@ def _wanted(kind: Any) -> str:
         return 'a list such as ["a", "b"]' if ... in get_args(kind) else "two numbers such as [-40, 200]"
     if get_origin(kind) is Annotated:
         plain, meta = get_args(kind)
+        if get_origin(plain) is tuple:
+            return f"a list of {meta.min_length} to {meta.max_length} numbers, such as [90, 95, 105]"
         if plain is str:
             return f"text in quotes, of {meta.min_length} to {meta.max_length} characters"
         limits = ((word, getattr(meta, name)) for name, word in _BOUNDS.items())

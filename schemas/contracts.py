@@ -7,12 +7,13 @@ import msgspec
 
 from schemas import wire
 from schemas.messages import CHANNELS, CONTENT_TYPE, CloudEvent
+from schemas.models import ModelState
 from schemas.operations import Topics
 from schemas.outputs import Alert, Forecast, Note, Receipt, Rejection, Risk, WeeklyCount
 
 Schema = dict[str, Any]
 _HOME = "#/components/schemas/"
-_LISTED: list[Any] = [WeeklyCount, Risk, Forecast, Alert, Rejection, Note]
+_LISTED: list[Any] = [WeeklyCount, Risk, Forecast, Alert, Rejection, Note, ModelState]
 _PAGE: Any = wire.Page
 _ENVELOPE: Any = CloudEvent
 _TYPES: list[Any] = [

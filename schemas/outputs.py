@@ -54,6 +54,7 @@ class Forecast(Struct, frozen=True, kw_only=True):
     units: int
     stale_units: int
     assumed: tuple[str, ...]
+    model: str
 
 
 class Alert(Struct, frozen=True, kw_only=True):

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
+from os import PathLike
+from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -14,6 +16,7 @@ from schemas.errors import InputError
 from schemas.outputs import Alert, Decision, Note, Receipt, WeeklyCount
 from stream.admission import latest_allowed, records_receipt
 from stream.clock import wall_clock
+from stream.model_file import load_models
 from stream.readers import bodies, events, json_items
 from stream.readers.frames import FrameTable
 from stream.readers.pandas_frames import from_pandas
@@ -33,11 +36,13 @@ class Planner:
     Its state is in memory, and it is not safe to share between threads.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, models: str | PathLike[str] | None = None) -> None:
+        """`models` is the path of a `models.json`, whose models take the place of the configured lives."""
         if not isinstance(config, Config):
             raise TypeError("Planner takes what sparecast.load_config(path) returns.")
         self._config = config
-        self._replay = Replay(config)
+        fitted, self._model_notes = load_models(None if models is None else Path(models), config)
+        self._replay = Replay(config, fitted)
         self._spacing = Spacing(config.scada)
         self._alerts: dict[str, Alert] = {}
         self._decided_at: datetime | None = None
@@ -78,6 +83,7 @@ class Planner:
         if self._decided_at and now < self._decided_at:
             raise InputError(f"The last decision was at {self._decided_at}. Use a new Planner to go back to {now}.")
         self._decided_at = now
+        self._replay.refit_if_due(now)
         planner = self._replay.planner
         outcome = planner.decide(now)
         self._alerts |= {state.emitted.alert: state.latest for state in planner.alert_states()}
@@ -100,7 +106,7 @@ class Planner:
     def notes(self) -> list[Note]:
         """What to know before trusting the last decision, such as assets that have no unit."""
         crowded = [self._spacing.note] if self._spacing.note else []
-        return crowded + findings(self._replay.planner, self._decided_at or wall_clock())
+        return crowded + self._model_notes + findings(self._replay.planner, self._decided_at or wall_clock())
 
 
 def _read_events(given: _Input, config: Config) -> events.EventsRead:

@@ -21,6 +21,8 @@ _Command = Callable[..., None]
 _PATH = click.Path(path_type=Path, readable=False)
 _PORT = click.IntRange(0, 65_535)
 _config = click.argument("config", type=_PATH)
+_out = click.option("--out", type=_PATH, required=True, metavar="DIR", help="The folder for the results.")
+_models = click.option("--models", type=_PATH, metavar="FILE", help="A models.json from `fit`.")
 
 
 def _input(command: _Command) -> _Command:
@@ -30,8 +32,8 @@ def _input(command: _Command) -> _Command:
     return command
 
 
-def _date(*names: str, help: str) -> Callable[[_Command], _Command]:
-    return click.option(*names, metavar="DATE", help=help, callback=lambda _, __, text: _instant(text, names[0]))
+def _date(*names: str, **more: Any) -> Callable[[_Command], _Command]:
+    return click.option(*names, metavar="DATE", callback=lambda _, __, text: _instant(text, names[0]), **more)
 
 
 def _kafka(help: str, required: bool = False) -> Callable[[_Command], _Command]:
@@ -87,7 +89,8 @@ def check(config: Path) -> None:
 @_input
 @_date("--from", "start", help="The first decision. Default: the first record.")
 @_date("--until", help="The last decision. Default: the end of the input.")
-@click.option("--out", type=_PATH, required=True, metavar="DIR", help="The folder for the results.")
+@_models
+@_out
 def replay(config: Path, **options: Any) -> None:
     """Run files through the planner, and write forecasts, alerts and a report."""
     from sparecast.commands.replay import run
@@ -98,8 +101,36 @@ def replay(config: Path, **options: Any) -> None:
 
 @commands.command()
 @_config
+@_input
+@_date("--until", help="Use nothing later. Default: the end of the input.")
+@_out
+def fit(config: Path, **options: Any) -> None:
+    """Learn each part's life from its history, and say whether the sensors help."""
+    from sparecast.commands.fit import run
+
+    _need_events(options)
+    run(config, **options)
+
+
+@commands.command()
+@_config
+@_input
+@_date("--from", "start", required=True, help="The first order. What came before is learnt from.")
+@_date("--until", help="The end. Default: that of the input.")
+@_out
+def backtest(config: Path, **options: Any) -> None:
+    """Try five ways of ordering on the past, and compare what they would have cost."""
+    from sparecast.commands.backtest import run
+
+    _need_events(options)
+    run(config, **options)
+
+
+@commands.command()
+@_config
 @_store
 @_kafka("Also consume from and publish to these brokers.")
+@_models
 @click.option("--port", type=_PORT, default=8000, show_default=True, metavar="N", help="0 takes any free port.")
 @_running
 def serve(config: Path, **options: Any) -> None:
@@ -185,6 +216,11 @@ def _located(options: dict[str, Any]) -> dict[str, Any]:
 def _need_input(options: dict[str, Any]) -> None:
     if not (options["scada"] or options["events"]):
         raise InputError("There is nothing to read. Give --scada PATH, --events PATH or both.")
+
+
+def _need_events(options: dict[str, Any]) -> None:
+    if not options["events"]:
+        raise InputError("There is no log to learn from. Give --events PATH, with the installations and failures.")
 
 
 def _instant(written: str | None, flag: str) -> datetime | None:

@@ -53,7 +53,7 @@ class Background:
                     self.stop.wait(_RETRY_SECONDS)
                     continue
                 if trouble:
-                    _log.info("%s goes on.", name)
+                    _log.info("%s no longer waits.", name)
                     trouble = ""
                 if not more and (bell or self.stop).wait(seconds) and bell:
                     bell.clear()

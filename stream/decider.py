@@ -1,7 +1,8 @@
 """Makes the service's decisions when they are due, and stores them.
 
 A part is due on a new Monday, when an event that touches it arrives or comes of age, when a
-finished week is revised, and when the configuration changes. A restart alone makes nothing due.
+finished week is revised, and when the configuration or a model changes. A restart alone makes
+nothing due.
 
 The planner in memory is only a cache of the database. A decision is worked out without any lock,
 and stored only if this process still has the role and no other decision was stored meanwhile.
@@ -23,7 +24,7 @@ from processors.weeks import monday_of, week_of
 from schemas.config import Config
 from stream import publishing
 from stream.clock import Clock
-from stream.store import agreement, alerts, changes, decisions, events, outbox, rejections, weeks
+from stream.store import agreement, alerts, changes, decisions, fleet, models, outbox, rejections
 from stream.store.changes import Change
 from stream.store.database import Database
 from stream.store.decisions import Standing
@@ -92,11 +93,13 @@ class Decider:
                 cache = self._load(connection, before.generation)
             else:
                 self._apply(arrived, cache.planner)
+            if remodelled := any(change.models for change in arrived):
+                cache.planner.use_models(models.in_use(connection, self._config))
             patrol = bool(pending) or cache.patrolled_at is None or abs(now - cache.patrolled_at) >= _PATROL_EVERY
             recently_rejected = rejections.count(connection, now - _FLOOD_WINDOW) if patrol else 0
         planner = cache.planner
         due = self._due_by_input(arrived, planner, now) | self._due_by_time(cache, now)
-        everything = everything or before.config_digest != self._digest
+        everything = everything or remodelled or before.config_digest != self._digest
         earlier = {state.emitted.alert: state for state in planner.alert_states()}
         outcome = planner.decide(now, None if everything else due) if due or everything else Outcome([], [])
         if patrol:
@@ -136,10 +139,8 @@ class Decider:
 
     def _load(self, connection: Connection, generation: int) -> _Cache:
         planner = Planner(self._config)
-        for keys, tallies in weeks.load(connection, self._config):
-            planner.add_counts(keys, tallies)
-        for event in events.load(connection):
-            planner.add_event(event)
+        fleet.load_into(planner.fleet, connection)
+        planner.use_models(models.in_use(connection, self._config))
         planner.restore_alerts(alerts.newest_states(connection))
         return _Cache(planner, generation, decisions.decided_at(connection))
 

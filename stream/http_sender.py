@@ -96,7 +96,7 @@ class HttpSender:
 
     def _answer(self, reply: httpx.Response, kind: type[_Answer]) -> _Answer:
         if reply.status_code == 401:
-            raise SparecastError(f"The service at {self.address} wants its token. Set SPARECAST_TOKEN to it.")
+            raise SparecastError(f"The service at {self.address} got no token, or a wrong one. Check SPARECAST_TOKEN.")
         try:
             return msgspec.json.decode(reply.raise_for_status().content, type=kind)
         except (httpx.HTTPStatusError, msgspec.MsgspecError):

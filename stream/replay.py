@@ -4,16 +4,18 @@ A decision reads only finished weeks and earlier events, so loading first leaks 
 files may come in any order.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
 
 from processors.exceedances import AssetWeek, Bitmaps, Tallies, mark, tally
+from processors.fitting.refit import is_due, refit
 from processors.planner import Outcome, Planner
 from processors.weeks import first_whole_week, from_microseconds, monday_of, slots_of, week_of
 from schemas.config import Config
 from schemas.errors import InputError
+from schemas.models import FittedLife, ModelState
 from schemas.outputs import Receipt, Rejection
 from schemas.records import RecordBatch
 from schemas.wording import moment
@@ -24,12 +26,15 @@ from stream.readers.events import EventsRead
 class Replay:
     """A planner whose whole state is in memory."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, fitted: Mapping[str, FittedLife] | None = None) -> None:
         self.records = 0
+        self.refits: list[ModelState] = []
         self._config = config
         self._bitmaps = Bitmaps()
         self._span_us: list[int] = []
         self._planner = Planner(config)
+        self._planner.use_models(fitted or {})
+        self._models = {name: ModelState(part=name, model=self._planner.fitted.get(name)) for name in config.parts}
         self._unseen: list[tuple[list[AssetWeek], Tallies]] = []
 
     @property
@@ -82,8 +87,19 @@ class Replay:
         reported = {until, *map(monday_of, range(first_whole_week(start), week_of(until) + 1))}
         for now in sorted({start, *reported, *touched}):
             parts = set(self._config.parts) if now in reported or now == start else touched[now]
+            if now in reported or now == start:
+                self.refit_if_due(now)
             # Only on a Monday can the weekly counts tell a silence without looking ahead.
             yield now, self.planner.decide(now, None if now == monday_of(week_of(now)) else parts), now in reported
+
+    def refit_if_due(self, now: datetime) -> None:
+        if not self._config.fitting.refit:
+            return
+        fleet = self.planner.fleet
+        if tried := [refit(fleet, state, now) for state in self._models.values() if is_due(fleet, state, now)]:
+            self.refits += tried
+            self._models |= {state.part: state for state in tried}
+            self.planner.use_models({name: state.model for name, state in self._models.items() if state.model})
 
     def _end_of_records(self) -> datetime:
         """The last record's time, or the Monday after it if it fills its week's last slot."""

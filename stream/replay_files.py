@@ -1,6 +1,6 @@
 """The data files of a replay."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import repeat
 
 import msgspec
@@ -10,7 +10,7 @@ from processors.forecast import UnitRisks
 from processors.planner import Outcome
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import monday_of
-from schemas.outputs import Note, Rejection
+from schemas.models import ModelState
 from schemas.wording import iso
 from stream.output_folder import OutputFolder, text_cell
 
@@ -19,21 +19,11 @@ _WORDS = ("false", "true")
 
 class ReplayFiles:
     def __init__(self, folder: OutputFolder) -> None:
-        self.rejected = 0
-        self.first_rejections: list[Rejection] = []
         self._folder = folder
-        self._rejected = folder.csv("rejected.csv", ["source", "line", "reason", "text", "code"])
         self._risk = folder.csv("risk.csv", ["as_of", "part", "asset", "place", "age_weeks", "probability", "stale"])
         self._forecasts = folder.text("forecasts.jsonl")
         self._alerts = folder.text("alerts.jsonl")
         self._encoder = msgspec.json.Encoder()
-
-    def add_rejections(self, rejections: Iterable[Rejection]) -> None:
-        for each in rejections:
-            self.rejected += 1
-            if len(self.first_rejections) < 20:
-                self.first_rejections.append(each)
-            self._rejected.write([(text_cell(each.source), each.line, each.reason, text_cell(each.text), each.code)])
 
     def add_decision(self, outcome: Outcome, reported: bool) -> None:
         self._alerts.write(self._encoder.encode_lines(outcome.alerts).decode())
@@ -67,8 +57,8 @@ class ReplayFiles:
                 )
             )
 
-    def write_notes(self, notes: Iterable[Note]) -> None:
-        self._folder.csv("notes.csv", ["code", "text"]).write((note.code, text_cell(note.text)) for note in notes)
+    def write_refits(self, refits: Sequence[ModelState]) -> None:
+        self._folder.text("refits.jsonl").write(self._encoder.encode_lines(refits).decode())
 
     def _add_risks(self, risks: UnitRisks) -> None:
         self._risk.write(

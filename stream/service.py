@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from threading import Event, Lock
 from typing import Self
@@ -52,6 +52,7 @@ class Service:
         self._digest = agreement.digest_of(config)
         self._spacing, self._spacing_lock = Spacing(config.scada), Lock()
         self._rested_at = 0.0
+        self._remembered: dict[str, Note] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -61,13 +62,20 @@ class Service:
 
     @property
     def intake_notes(self) -> list[Note]:
-        return [self._spacing.note] if self._spacing.note else []
+        return [*([self._spacing.note] if self._spacing.note else []), *self._remembered.values()]
+
+    def remember(self, notes: Iterable[Note]) -> None:
+        """For input whose sender gets no receipt: the first note of each kind, until the next start."""
+        for note in notes:
+            if note.code not in self._remembered:
+                self._remembered = self._remembered | {note.code: note}
+                _log.warning("%s", note.text)
 
     def add_records(self, body: bytes, source: str) -> Receipt:
         """Returns once the records are durable. The next tick or reader decides on them."""
         reads = bodies.read_records(body, source, self.config, latest_allowed())
         receipt = self.store(Input(source, records=reads), "http").records
-        return replace(receipt, notes=(*receipt.notes, *self.intake_notes))
+        return replace(receipt, notes=(*receipt.notes, *filter(None, [self._spacing.note])))
 
     def add_events(self, body: bytes, source: str) -> Receipt:
         """Returns once the events are durable and, if this process is the decider, decided on."""

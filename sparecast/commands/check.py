@@ -1,13 +1,13 @@
 """`check`: says what a configuration means, so that a wrong but valid one can be seen."""
 
 import math
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from schemas.config import Alerts, Config, Part, Scada, Threshold
+from schemas.config import Alerts, Config, Fitting, Part, Scada, Threshold
 from schemas.operations import Kafka
 from schemas.wording import listed
+from sparecast import terminal
 from stream.config_file import load_config
 
 
@@ -18,14 +18,13 @@ def run(path: Path) -> None:
         "Records": _scada(config.scada),
         **{f"Threshold {name}": _threshold(name, each, config) for name, each in config.thresholds.items()},
         **{f"Part {name}": _part(name, part, config) for name, part in config.parts.items()},
+        "Fitting": _fitting(config.fitting),
         "Other alerts": _alerts(config.alerts),
     }
     if config.kafka != Kafka():
         sections["Kafka"] = _kafka(config.kafka)
     for title, sentences in sections.items():
-        print(f"\n{title}")
-        for sentence in sentences:
-            print(textwrap.fill(sentence, 100, initial_indent="  ", subsequent_indent="    "))
+        terminal.show_paragraph(title, list(sentences))
 
 
 def _scada(scada: Scada) -> Iterator[str]:
@@ -55,23 +54,28 @@ def _threshold(name: str, threshold: Threshold, config: Config) -> Iterator[str]
     weighed = (
         part.threshold_at(place, covariate)
         for part in config.parts.values()
-        for covariate in part.covariates
+        for covariate in (*part.covariates, *part.thresholds)
         for place in ("", *part.places)
     )
     if name not in weighed:
-        yield "No part's life has a coefficient for it, so it changes no forecast."
+        yield "No part has it in `thresholds` or has a coefficient for it, so it changes no forecast."
 
 
 def _part(name: str, part: Part, config: Config) -> Iterator[str]:
     yield (
         f"Arrives in {part.lead_time.words}. With a review of {part.review.words}, the target covers the demand "
-        f"of {part.horizon_weeks:.4g} weeks with a chance of {part.service_level * 100:.10g}%."
+        f"of {part.horizon_weeks:.4g} weeks with a chance of {part.cover * 100:.6g}%."
     )
     users = [f"{each.kit[name]} with each {user}" for user, each in config.parts.items() if name in each.kit]
     if part.life:
         yield from _life(part, config.scada)
     elif not users:
-        yield "Warning: it has no `life` and is in no kit, so it gets no forecast."
+        opening = "It has no `life`" if part.thresholds else "Warning: it has no `life` and is in no kit"
+        yield f"{opening}, so it gets no forecast until a model is fitted for it."
+    if part.fitting_thresholds:
+        yield f"A fit may use the counts of {listed(part.fitting_thresholds)}."
+    if part.downtime_cost_per_day:
+        yield "A day's wait for it costs {:,.10g}, and a day in store {:,.10g}.".format(*part.costs_per_day)
     if users:
         yield f"Is used in kits: {listed(users)}."
     if part.kit:
@@ -105,6 +109,17 @@ def _life(part: Part, scada: Scada) -> Iterator[str]:
                 f"(of {scada.slots_per_week:,} slots) {change} the hazard."
             )
     yield ("A replacement that fails within the horizon counts too." if part.renewals else "Only first failures count.")
+
+
+def _fitting(fitting: Fitting) -> Iterator[str]:
+    who = "Replay, the service and a backtest fit" if fitting.refit else "Only backtests fit"
+    yield f"{who} the models again by themselves, every {fitting.refit_every.words}."
+    if fitting.log_starts:
+        yield f"The log holds every failure since {fitting.log_starts}."
+    else:
+        yield "The log holds every failure since the first record, or without records since each installation."
+    for name, limits in fitting.scan.items():
+        yield f"`fit` also tries {name} at {listed((f'{limit:.10g}' for limit in limits), 12)}."
 
 
 def _alerts(alerts: Alerts) -> Iterator[str]:

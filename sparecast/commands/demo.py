@@ -1,4 +1,4 @@
-"""`demo`: a simulated year through the real service, in a temporary folder."""
+"""`demo`: a simulated fleet through the real service, in a temporary folder."""
 
 import socket
 import tempfile
@@ -11,7 +11,8 @@ from schemas.errors import SparecastError
 from schemas.wording import counted
 from sparecast import terminal
 from sparecast.advice import advice_for
-from sparecast.demo.fleet import TURBINES, WEEKS, SimulatedFleet
+from sparecast.demo.fleet import LIVE, PAST_YEARS, TURBINES, SimulatedFleet
+from sparecast.demo.lessons import Lessons
 from sparecast.demo.story import Story
 from sparecast.environment import service_token
 from sparecast.http.app import create_app
@@ -24,7 +25,7 @@ from stream.service import Service
 from stream.store import location
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8000
-_SECONDS_PER_WEEK = 0.15
+_SECONDS_PER_WEEK = 0.25
 
 
 def run(once: bool, port: int | None) -> None:
@@ -36,9 +37,14 @@ def run(once: bool, port: int | None) -> None:
         listener = stack.enter_context(_listener(port, once))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparecast-demo-")))
         service = stack.enter_context(Service(config, location.in_folder(folder), story.clock))
-        stack.enter_context(serving(create_app(service, token, simulated=True), listener, stop))
+        lessons = Lessons(service)
+        server = create_app(service, token, demo_pages=lessons.pages)
+        stack.enter_context(serving(server, listener, stop))
         sender = stack.enter_context(closing(HttpSender(url_of(listener), token)))
-        terminal.say(f"A simulated fleet: {len(TURBINES)} turbines stream {WEEKS} weeks of 10-minute records.\n")
+        terminal.say(f"A simulated fleet: {len(TURBINES)} turbines, with {PAST_YEARS} years of 10-minute records.")
+        story.load_past(service, sender)
+        lessons.learn()
+        terminal.say(f"\nThe next {len(LIVE)} weeks stream in:\n")
         for week, news in enumerate(story.play(service, sender), 1):
             for line in news:
                 terminal.say(f"week {week:2}  {line}")
@@ -48,7 +54,7 @@ def run(once: bool, port: int | None) -> None:
         with service.decider.planner() as (planner, _):
             terminal.show_advice([advice_for(planner.assess(part, monday), config) for part in planner.planned_parts])
         if not once:
-            terminal.say(f"\nThe report is at {url_of(listener)}/ and the alerts at /v1/alerts. Ctrl-C stops.")
+            terminal.say(f"\nThe report is at {url_of(listener)}/ and links to the fit and the backtest. Ctrl-C stops.")
             with Background(stop) as background:
                 service.start(background)
                 wait_for(stop)

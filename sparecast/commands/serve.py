@@ -19,6 +19,8 @@ from sparecast.logs import start_logging
 from stream.background import Background
 from stream.clock import wall_clock
 from stream.config_file import load_config
+from stream.model_file import load_models
+from stream.refitter import TICK_SECONDS, Refitter
 from stream.service import Service
 from stream.store import decisions
 
@@ -32,6 +34,7 @@ class Options(NamedTuple):
     port: int | None
     now: datetime | None
     log_format: str
+    models: Path | None = None
     worker: bool = False
 
 
@@ -51,6 +54,7 @@ def run(path: Path, options: Options) -> None:
 
 def _start(path: Path, options: Options, stack: ExitStack, stop: Event) -> None:
     config, token, now = load_config(path), service_token(), options.now
+    models = load_models(options.models, config)
     if options.kafka:
         from stream.kafka.access import Access
         from stream.kafka.link import KafkaLink
@@ -61,13 +65,22 @@ def _start(path: Path, options: Options, stack: ExitStack, stop: Event) -> None:
         _refuse_to_go_back(service, now)
         _log.warning("The clock stands at %s UTC", moment(now))
     link = stack.enter_context(closing(KafkaLink(service, access))) if access else None
+    refitter = Refitter(service)
+    if not options.worker:
+        for note in models.notes:
+            _log.warning("%s", note.text)
+        refitter.take_file(models.fitted)
     service.decide(everything=now is not None)
     background = stack.enter_context(Background(stop))
     service.start(background)
+    if config.fitting.refit:
+        background.repeat("Refitting", refitter.tick, TICK_SECONDS)
     if link:
         link.start(background)
     if listener:
-        stack.enter_context(serving(create_app(service, token, worker=options.worker), listener, stop))
+        stack.enter_context(
+            serving(create_app(service, token, refitter=refitter, worker=options.worker), listener, stop)
+        )
     doing = f"Serving on {url_of(listener)}" if listener else "Working"
     _log.info("%s with state in %s", doing, service.database.name)
 

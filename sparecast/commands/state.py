@@ -1,7 +1,7 @@
 """`backup`, `restore` and `clear`: looking after the service's database."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from sqlalchemy import URL
@@ -26,6 +26,9 @@ def backup(database: URL, out: Path) -> None:
 def restore(file: Path, database: URL) -> None:
     rows = backups.copy(location.in_file(file), database)
     terminal.say(f"Restored {counted(rows, 'row')} from {file} to {location.name_of(database)}.")
+    terminal.say(
+        "Repeat each `clear` that was made since the backup, and check the open orders before acting on an alert."
+    )
 
 
 def clear(
@@ -48,5 +51,6 @@ def clear(
     assets, weeks = sorted({name for name, _ in cleared}), [week for _, week in cleared]
     terminal.say(
         f"Cleared {counted(len(cleared), 'week')} of {listed(assets)}. Send their records again, from "
-        f"{moment(monday_of(min(weeks)))} up to {moment(monday_of(max(weeks) + 1))} UTC."
+        f"{moment(monday_of(min(weeks)))} through {moment(monday_of(max(weeks) + 1) - timedelta(days=1))} UTC. "
+        "Then make a new backup, since an older one brings the cleared counts back."
     )

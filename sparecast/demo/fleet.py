@@ -1,6 +1,6 @@
-"""Simulates a year of a small wind farm: seasons, wind, gaps, a bad sensor and failing bearings.
+"""Simulates a small wind farm: seasons, wind, gaps, a bad sensor and failing bearings.
 
-The year is the same on every run. Only its dates move, so that it ends on the Monday given.
+It is the same on every run. Only its dates move, so that it ends on the Monday given.
 """
 
 from datetime import datetime, timedelta
@@ -9,73 +9,64 @@ import numpy as np
 
 from processors.weeks import MICROSECOND, to_microseconds
 from schemas.durations import WEEK
-from schemas.events import Event
+from schemas.events import Event, EventType
 from schemas.records import Floats, RecordBatch
 
 PART = "generator-bearing"
-TURBINES = [f"T{number:02}" for number in range(1, 13)]
-WEEKS = 52
+TURBINES = [f"T{number:02}" for number in range(1, 21)]
+PAST_YEARS = 8
+PAST = range(PAST_YEARS * 52)
+LIVE = range(PAST.stop, PAST.stop + 26)
 _STEP = timedelta(minutes=10)
 _SLOTS = WEEK // _STEP
-_SEED = 7
-_WARNING_WEEKS = 16
-# The week in which each doomed bearing fails. The last three lie beyond the simulated year.
-_FAILURES = {"T09": 24.4, "T04": 52.6, "T11": 53.8, "T07": 55.5}
+_SEED = 276
+_WARNING_WEEKS = 20
 
 
 class SimulatedFleet:
-    def __init__(self, end: datetime) -> None:
-        self.start = end - WEEKS * WEEK
-        random = np.random.default_rng(_SEED)
-        self._ages_weeks = random.uniform(100, 420, len(TURBINES)).round()
-        week = np.arange(WEEKS * _SLOTS) / _SLOTS
-        shape = (len(TURBINES), len(week))
-        summer = -np.cos(2 * np.pi * week / WEEKS)
-        ambient = 10 + 9 * summer - 3 * np.cos(2 * np.pi * 7 * week) + 3 * _drift(random, len(week), 400)
-        gusts = np.hypot(_drift(random, len(week), 90), _drift(random, len(week), 90))
-        wind = (6.4 - 0.9 * summer) * gusts * random.normal(1, 0.06, shape)
+    def __init__(self, end: datetime, seed: int = _SEED) -> None:
+        self.start, self._seed = end - LIVE.stop * WEEK, seed
+        random = np.random.default_rng(seed)
+        self._installed = -random.uniform(0, 150, len(TURBINES)).round()
+        self._failures: list[tuple[float, int, float]] = []
+        """When, in which turbine, and by how many degrees its bearing heats up before."""
+        for turbine, week in enumerate(self._installed):
+            while week < LIVE.stop:
+                if (week := round(week + 30 + 230 * random.weibull(1.6), 1)) > 0:
+                    self._failures.append((week, turbine, random.uniform(10, 16) * (random.random() < 0.9)))
+        self._usual = random.normal(0, 1.2, (len(TURBINES), 1))
+        self._weather = random.normal(size=(3, LIVE.stop * 7 + 1))
+
+    def installations(self) -> list[Event]:
+        return [self._event("installed", week, turbine) for turbine, week in enumerate(self._installed)]
+
+    def failures(self, weeks: range) -> list[Event]:
+        return [self._event("failed", week, turbine) for week, turbine, _ in self._failures if int(week) in weeks]
+
+    def records(self, weeks: range) -> RecordBatch:
+        random = np.random.default_rng([self._seed, weeks.start])
+        slots = np.arange(weeks.start * _SLOTS, weeks.stop * _SLOTS)
+        week, shape = slots / _SLOTS, (len(TURBINES), len(slots))
+        warmth, east, north = (np.interp(7 * week, np.arange(len(each)), each) for each in self._weather)
+        summer = -np.cos(2 * np.pi * week / 52)
+        ambient = 10 + 9 * summer - 3 * np.cos(2 * np.pi * 7 * week) + 3 * warmth
+        wind = (7.5 - 0.9 * summer) * np.hypot(east, north)
         power = np.where(wind < 25, 2_000 * np.clip((wind - 3) / 9, 0, 1) ** 2, 0)
-        rise = 26 + 20 * power / 2_000 + random.normal(0, 1.2, (len(TURBINES), 1)) + random.normal(0, 2, shape)
-        for turbine, fails in _FAILURES.items():
-            wear = np.clip(1 - (fails - week) / _WARNING_WEEKS, 0, 1) * (week < fails)
-            rise[TURBINES.index(turbine)] += 26 * wear**2
+        rise = 30 + 12 * power / 2_000 + self._usual + self._wear(week) + 5 * random.standard_normal(shape, np.float32)
         bearing = ambient + np.where(power > 0, rise, 8)
-        bearing[1, 30 * _SLOTS : 32 * _SLOTS] = 205.0
-        self._signals = {
-            "bearing_temp": bearing.round(1),
-            "ambient_temp": np.broadcast_to(ambient.round(1), shape),
-            "power": power.round(),
-        }
-        self._sent = random.random(shape) > 0.002
-        for _ in range(10):
-            first = random.integers((WEEKS - 4) * _SLOTS)
-            self._sent[random.integers(len(TURBINES)), first : first + random.integers(50, 2 * _SLOTS)] = False
+        bearing[1, (week > LIVE.start + 4) & (week < LIVE.start + 6)] = 205.0
+        days_sent = random.random((len(TURBINES), 7 * len(weeks))) > 0.01
+        turbine, slot = np.nonzero(days_sent.repeat(_SLOTS // 7, axis=1))
+        signals = {"bearing_temp": bearing[turbine, slot], "ambient_temp": ambient[slot], "power": power[slot]}
+        time_us = to_microseconds(self.start) + slots[slot] * (_STEP // MICROSECOND)
+        return RecordBatch(TURBINES, turbine, time_us, {name: each.round(1) for name, each in signals.items()})
 
-    def opening_events(self) -> list[Event]:
-        installed = [
-            Event(time=self.start - age * WEEK, type="installed", asset=turbine, part=PART)
-            for turbine, age in zip(TURBINES, self._ages_weeks.tolist(), strict=True)
-        ]
-        return [*installed, Event(time=self.start, type="counted", part=PART, quantity=1)]
+    def _wear(self, week: Floats) -> Floats:
+        wear = np.zeros((len(TURBINES), len(week)))
+        for fails, turbine, degrees in self._failures:
+            if week[0] < fails < week[-1] + _WARNING_WEEKS:
+                wear[turbine] += degrees * np.clip(1 - (fails - week) / _WARNING_WEEKS, 0, 1) * (week < fails)
+        return wear
 
-    def records(self, week: int) -> RecordBatch:
-        turbine, slot = np.nonzero(self._sent[:, week * _SLOTS : (week + 1) * _SLOTS])
-        slot += week * _SLOTS
-        time_us = to_microseconds(self.start) + slot * (_STEP // MICROSECOND)
-        return RecordBatch(
-            TURBINES, turbine, time_us, {name: each[turbine, slot] for name, each in self._signals.items()}
-        )
-
-    def failures(self, week: int) -> list[Event]:
-        return [
-            Event(time=self.start + fails * WEEK, type="failed", asset=turbine, part=PART)
-            for turbine, fails in _FAILURES.items()
-            if week <= fails < week + 1
-        ]
-
-
-def _drift(random: np.random.Generator, length: int, memory: int) -> Floats:
-    """Standard normal noise that takes about `memory` slots to forget itself."""
-    weights = np.exp(-np.arange(5 * memory) / memory)
-    noise = random.normal(size=length + len(weights) - 1)
-    return np.convolve(noise, weights / np.linalg.norm(weights), "valid")
+    def _event(self, kind: EventType, week: float, turbine: int) -> Event:
+        return Event(time=self.start + week * WEEK, type=kind, asset=TURBINES[turbine], part=PART)

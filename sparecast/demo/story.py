@@ -1,4 +1,4 @@
-"""Streams the simulated year into a service over HTTP, moving the service's clock along with it."""
+"""Loads the simulated past into a service and streams the rest over HTTP, moving the service's clock along with it."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -7,42 +7,54 @@ from schemas.durations import WEEK
 from schemas.events import Event
 from schemas.outputs import Alert
 from schemas.wording import counted
-from sparecast.demo.fleet import PART, WEEKS, SimulatedFleet
+from sparecast.demo.fleet import LIVE, PART, PAST, SimulatedFleet
 from stream import listings
 from stream.clock import wall_clock
 from stream.http_sender import HttpSender
+from stream.intake import Input
 from stream.readers.events import SourcedEvent
+from stream.readers.records import RecordsRead
 from stream.readers.table import Origin
 from stream.service import Service
 
 # The simulated buyer leaves the last weeks' alert to whoever is watching.
-_BUYER_LEAVES_IN_WEEK = 40
+_BUYER_LEAVES_IN_WEEK = LIVE.stop - 10
+_WEEKS_AT_ONCE = 13
+_OPENING_STOCK = 1
 
 
 class Story:
     def __init__(self, fleet: SimulatedFleet) -> None:
         self.records = 0
         self._fleet = fleet
-        self._now: datetime | None = fleet.start
-        self._coming = fleet.opening_events()
+        self._now: datetime | None = fleet.start + LIVE.start * WEEK
+        self._coming = [Event(time=self._now, type="counted", part=PART, quantity=_OPENING_STOCK)]
         self._last_alert = ""
 
     def clock(self) -> datetime:
-        """Simulated time while the year plays, and the wall clock after it."""
+        """Simulated time while the story plays, and the wall clock after it."""
         return self._now or wall_clock()
+
+    def load_past(self, service: Service, sender: HttpSender) -> None:
+        """The records go straight to the store, since millions would take a while as JSON."""
+        for first in PAST[::_WEEKS_AT_ONCE]:
+            batch = self._fleet.records(range(first, first + _WEEKS_AT_ONCE))
+            self.records += service.store(Input("demo", records=[RecordsRead(batch, [])]), "http").records.accepted
+        _send(sender, [*self._fleet.installations(), *self._fleet.failures(PAST)])
 
     def play(self, service: Service, sender: HttpSender) -> Iterator[list[str]]:
         """Plays a week at each step, and yields what happened in it."""
-        for week in range(WEEKS):
+        for week in LIVE:
             monday = self._fleet.start + (week + 1) * WEEK
-            self.records += sum(each.accepted for each in sender.send_records(self._fleet.records(week)))
-            self._coming += self._fleet.failures(week)
+            weeks = range(week, week + 1)
+            self.records += sum(each.accepted for each in sender.send_records(self._fleet.records(weeks)))
+            self._coming += self._fleet.failures(weeks)
             due = sorted((each for each in self._coming if each.time <= monday), key=lambda each: each.time)
             self._coming = [each for each in self._coming if each.time > monday]
             news = []
             for event in due:
                 self._now = max(event.time, self.clock())
-                list(sender.send_events([SourcedEvent(event, "demo", Origin(1, ""))]))
+                _send(sender, [event])
                 news += _told(event)
             self._now = monday
             with service.current_state() as state:
@@ -64,6 +76,10 @@ class Story:
         worst = alert.drivers[0]
         exceedances = counted(round(sum(worst.counts.values())), "exceedance")
         return f"reorder alert {alert.status}: order {alert.quantity} {PART} ({worst.asset} had {exceedances})"
+
+
+def _send(sender: HttpSender, events: list[Event]) -> None:
+    list(sender.send_events([SourcedEvent(each, "demo", Origin(1, "")) for each in events]))
 
 
 def _told(event: Event) -> list[str]:

@@ -1,5 +1,7 @@
 """Puts the routes together, behind their guards."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -12,13 +14,15 @@ from schemas import contracts
 from schemas.errors import InputError, SparecastError, TooLarge
 from schemas.wire import Problem
 from sparecast import __version__
-from sparecast.http import health_routes, input_routes, list_routes
+from sparecast.http import health_routes, input_routes, list_routes, model_routes
 from sparecast.http.body import Reception
 from sparecast.http.guards import OPEN_PATHS, Guards
 from sparecast.http.shared import Running, answers, as_json
-from sparecast.report.page import Run, render_report
+from sparecast.report.page import render_report
+from sparecast.report.rendering import Run
 from stream import listings
 from stream.observing import Observer
+from stream.refitter import Refitter
 from stream.service import Service
 from stream.store import rejections
 
@@ -32,12 +36,22 @@ _REFUSALS = (
 _pages = APIRouter(include_in_schema=False)
 
 
-def create_app(service: Service, token: str | None = None, *, simulated: bool = False, worker: bool = False) -> FastAPI:
+def create_app(
+    service: Service,
+    token: str | None = None,
+    *,
+    refitter: Refitter | None = None,
+    demo_pages: Mapping[str, Callable[[], str]] | None = None,
+    worker: bool = False,
+) -> FastAPI:
     app = _with_routes(worker)
     app.add_middleware(Guards, token=token)
     app.add_exception_handler(SparecastError, _refused)
     app.add_exception_handler(RequestValidationError, _refused)
-    app.state.service, app.state.simulated = service, simulated
+    app.state.service, app.state.refitter = service, refitter or Refitter(service)
+    app.state.simulated = demo_pages is not None
+    for path, page in (demo_pages or {}).items():
+        app.add_route(path, partial(_page, page), methods=["GET"])
     app.state.observer, app.state.reception = Observer(service), Reception()
     return app
 
@@ -57,9 +71,13 @@ def _with_routes(worker: bool) -> FastAPI:
     app = FastAPI(openapi_url=None, generate_unique_id_function=lambda route: route.name)
     app.include_router(health_routes.router)
     if not worker:
-        for router in (input_routes.router, list_routes.router, _pages):
+        for router in (input_routes.router, list_routes.router, model_routes.router, _pages):
             app.include_router(router, responses=_REFUSALS)
     return app
+
+
+def _page(page: Callable[[], str], _: Request) -> Response:
+    return HTMLResponse(page())
 
 
 def _refused(_: Request, error: Exception) -> Response:

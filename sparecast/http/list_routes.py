@@ -15,7 +15,7 @@ router = APIRouter(prefix="/v1")
 _STORABLE = r"^[^\x00]*$"
 Cursor = Annotated[str, Query(max_length=400, pattern=_STORABLE, description="Comes with `next`.")]
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most items on a page.")]
-Only = Annotated[str | None, Query(pattern=_STORABLE, description="Lists only the items that have this value.")]
+Only = Annotated[str | None, Query(pattern=_STORABLE, description="Only the items that have this value.")]
 
 
 @router.get("/weekly", responses=answers(Page[WeeklyCount]))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schemas.outputs import Forecast
+from schemas.records import Floats
 
 # The frame of the plot, within the view box that the template gives it.
 LEFT, RIGHT, TOP, BOTTOM = 54, 464, 22, 204
@@ -96,6 +97,42 @@ def history_chart(levels: Sequence[Level], until: datetime) -> Chart:
             ),
         ],
     )
+
+
+class Series(NamedTuple):
+    kind: str
+    """`line`, `steps`, `dots` or `band`, and a colour. A band's points run around it."""
+    x: Sequence[float] | Floats
+    y: Sequence[float] | Floats
+
+
+def plain_chart(x_title: str, y_title: str, series: Sequence[Series], dates: bool = False) -> Chart:
+    """Both axes take in 0. With `dates`, x is in seconds since 1970."""
+    every_x, every_y = (np.concatenate(axis) for axis in ([each.x for each in series], [each.y for each in series]))
+    y_values = _fine_values(every_y, 5)
+    if dates:
+        x = _scale(every_x.min(), every_x.max(), LEFT, RIGHT)
+        start, end = (datetime.fromtimestamp(each, UTC) for each in (every_x.min(), every_x.max()))
+        x_ticks = [Tick(x(time.timestamp()), label) for time, label in date_ticks(start, end, 5)]
+    else:
+        x_values = _fine_values(every_x, 6)
+        x = _scale(x_values[0], x_values[-1], LEFT, RIGHT - 6)
+        x_ticks = [Tick(x(value), f"{value:,.6g}") for value in x_values]
+    y = _scale(y_values[0], y_values[-1], BOTTOM, TOP)
+    paths = [(each.kind, _outline(each, x, y)) for each in series]
+    return Chart(x_title, y_title, x_ticks, [Tick(y(value), f"{value:,.6g}") for value in y_values], paths)
+
+
+def _outline(series: Series, x: Callable[[float], float], y: Callable[[float], float]) -> str:
+    points = [(f"{x(across):.1f}", f"{y(up):.1f}") for across, up in zip(series.x, series.y, strict=True)]
+    step = {"dots": "M{} {}h0", "steps": "H{}V{}"}.get(series.kind.split()[0], "L{} {}")
+    return "".join(["M{} {}".format(*points[0]), *(step.format(*each) for each in points)]) if points else ""
+
+
+def _fine_values(values: Floats, most: int) -> list[float]:
+    low, high = values.min(initial=0), values.max(initial=0)
+    unit = 10.0 ** (math.floor(math.log10(high - low)) - 2) if high - low > 1e-12 else 1.0
+    return [each * unit for each in _round_values(low / unit, max(high / unit, low / unit + 1), most)]
 
 
 def date_ticks(start: datetime, end: datetime, most: int) -> list[tuple[datetime, str]]:

@@ -1,46 +1,29 @@
 """Gathers what the report shows, and fills its template."""
 
-from collections.abc import Sequence
-from datetime import datetime
-from functools import cache
 from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from processors.alert_reasons import unit_name
 from processors.planner import Assessment, Outcome, Planner
-from schemas.outputs import Forecast, Note, Rejection, Risk
-from schemas.wording import counted, moment, percent
+from schemas.outputs import Forecast, Risk
 from sparecast.advice import Advice, advice_for, most_urgent_first, other_alerts
 from sparecast.report.charts import Chart, Level, demand_chart, history_chart
 from sparecast.report.heat_map import heat_maps
+from sparecast.report.rendering import Run, render
 
 _MOST_UNITS = 300
-_MOST_NOTES = 200
 
 
-class History:
+class Levels:
     """Each part's target and position, at the decisions that changed them."""
 
     def __init__(self) -> None:
-        self.levels: dict[str, list[Level]] = {}
+        self.by_part: dict[str, list[Level]] = {}
 
     def add(self, outcome: Outcome) -> None:
         for assessment in outcome.assessments:
             forecast = assessment.forecast
-            levels = self.levels.setdefault(forecast.part, [])
+            levels = self.by_part.setdefault(forecast.part, [])
             if not levels or levels[-1][1:] != (forecast.target, forecast.position):
                 levels.append(Level(forecast.as_of, forecast.target, forecast.position))
-
-
-class Run(NamedTuple):
-    now: datetime
-    notes: Sequence[Note]
-    rejected: int
-    first_rejections: Sequence[Rejection]
-    summary: str = ""
-    history: History | None = None
-    simulated: bool = False
 
 
 class _PartView(NamedTuple):
@@ -54,43 +37,29 @@ class _PartView(NamedTuple):
     units: int
 
 
-def render_report(planner: Planner, run: Run) -> str:
+def render_report(planner: Planner, run: Run, levels: Levels | None = None) -> str:
     assessments = {name: planner.assess(name, run.now) for name in planner.planned_parts}
     advice = most_urgent_first([advice_for(each, planner.config) for each in assessments.values()])
-    monitored = planner.monitored_parts
+    by_part = levels.by_part if levels else {}
     parts = [
-        _part_view(planner, run, assessments[each.forecast.part], each, each.forecast.part in monitored)
+        _part_view(planner, assessments[each.forecast.part], each, by_part.get(each.forecast.part, []))
         for each in advice
     ]
-    template = _environment().get_template("report.html")
     maps = heat_maps(planner.weekly, run.now)
-    return template.render(run=run, parts=parts, concerns=other_alerts(planner), maps=maps, most_notes=_MOST_NOTES)
+    return render("report.html", run, parts=parts, concerns=other_alerts(planner), maps=maps)
 
 
-def _part_view(planner: Planner, run: Run, assessment: Assessment, advice: Advice, monitored: bool) -> _PartView:
+def _part_view(planner: Planner, assessment: Assessment, advice: Advice, levels: list[Level]) -> _PartView:
     forecast, own = assessment.forecast, assessment.own_risks
-    age_only = planner.assess(forecast.part, run.now, age_only=True).forecast if monitored else None
-    levels = run.history.levels.get(forecast.part, []) if run.history else []
+    now, monitored = forecast.as_of, any(each.covariates for each in assessment.sources)
+    age_only = planner.assess(forecast.part, now, age_only=True).forecast if monitored else None
     return _PartView(
         advice=advice,
-        service_level=planner.config.parts[forecast.part].service_level,
+        service_level=planner.config.parts[forecast.part].cover,
         age_only=age_only,
         demand=demand_chart(forecast, age_only),
-        history=history_chart(levels, run.now) if levels and levels[0].time < run.now else None,
+        history=history_chart(levels, now) if levels and levels[0].time < now else None,
         covariates=own.covariates if own else [],
         risks=own.likeliest(_MOST_UNITS) if own else [],
         units=len(own.probability) if own else 0,
     )
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("sparecast.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"percent": percent, "moment": moment, "counted": counted, "unit_name": unit_name}
-    return environment

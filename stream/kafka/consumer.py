@@ -27,6 +27,7 @@ _FETCH_WAIT_MS = 100
 _POLL_MS = 300
 _MOST_MESSAGES = 20_000
 _ANSWER_SECONDS = 5
+_LEAVE_SECONDS = 2
 
 
 class Unsettled(Exception):
@@ -46,6 +47,14 @@ class _Thread(driver.AIOKafkaConsumerThread):
         # partition waiting 1.5 s for a fetch from the idle ones.
         client._isolation_level, client._fetch_max_wait_ms = "read_committed", _FETCH_WAIT_MS
         return client
+
+    async def on_thread_stop(self) -> None:
+        """Taking leave of a broker that is dead raises, and of one that hangs takes half a minute."""
+        leaving = asyncio.ensure_future(super().on_thread_stop())
+        await asyncio.wait([leaving], timeout=_LEAVE_SECONDS)
+        leaving.cancel()
+        if self._consumer is not None:
+            await self._consumer._client.close()
 
 
 class _Consumer(driver.Consumer):

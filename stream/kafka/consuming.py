@@ -64,6 +64,12 @@ class Consuming:
         member.commit(starts)
         if not self.has_joined:
             _log.info("Consuming from %s in the group %s", self._access.name, self._access.settings.group)
+        if any(committed[each] > stored.get(each, 0) for each in earliest):
+            _log.warning(
+                "The group %s has read further than this database, which now catches up. Unless it is new or was "
+                "restored, another database uses that group and takes part of the input. Give each its own.",
+                self._access.settings.group,
+            )
         self.has_joined = True
         return starts
 
@@ -72,7 +78,8 @@ class Consuming:
         ends = {each: end for each, end in fetched.ends.items() if end != starts[each] or each in fetched.messages}
         if ends:
             given = self._read(fetched, _lost(member, starts, fetched))
-            self._service.store(given, "kafka", partial(positions.advance, starts=starts, ends=ends))
+            stored = self._service.store(given, "kafka", partial(positions.advance, starts=starts, ends=ends))
+            self._service.remember(stored.records.notes)
             member.commit(ends)
         return fetched.ends
 

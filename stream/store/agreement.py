@@ -41,7 +41,7 @@ def verify(connection: Connection, digest: str, *, hold: bool = True) -> None:
 
 def adopt(connection: Connection, config: Config) -> None:
     """Refuses where stored bitmaps were made under another definition."""
-    wanted = {name: _definition(name, config) for name in config.thresholds}
+    wanted = {name: config.definition(name) for name in config.thresholds}
     connection.execute(update(tables.agreement).values(digest=digest_of(config)))
     stored = connection.execute(select(tables.thresholds))
     differing = [name for name, definition in stored if wanted.get(name, definition) != definition]
@@ -54,13 +54,3 @@ def adopt(connection: Connection, config: Config) -> None:
         )
     connection.execute(delete(tables.thresholds).where(tables.thresholds.c.name.in_(differing)))
     insert_missing(connection, tables.thresholds, [{"name": name, "definition": wanted[name]} for name in wanted])
-
-
-def _definition(name: str, config: Config) -> str:
-    """Leaves out what is unset, so that a setting added later does not look like a change."""
-    settings = msgspec.to_builtins(config.thresholds[name])
-    if settings["when"]:
-        settings["when"] = {key: value for key, value in settings["when"].items() if value is not None}
-    settings = {key: value for key, value in settings.items() if value is not None}
-    settings |= {"slots_per_week": config.scada.slots_per_week, "stamp": config.scada.stamp}
-    return msgspec.json.encode(settings, order="sorted").decode()

@@ -49,7 +49,9 @@ def copy(source_url: URL, target_url: URL) -> int:
 
 def open_existing(url: URL) -> Database:
     """Refuses where a slip in the name would otherwise make a new, empty database."""
-    absent = InputError(f"There is no Sparecast database at {location.name_of(url)}. Check the name.")
+    absent = InputError(
+        f"There is no Sparecast database at {location.name_of(url)}. Check the name, --state or --database."
+    )
     if (file := location.file_of(url)) and not file.is_file():
         raise absent
     database = Database(url)

@@ -30,6 +30,7 @@ class Change(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     cleared: Sequence[AssetWeek] = ()
     """Weeks whose counts have fallen, which a planner in memory cannot follow."""
     rejections: bool = False
+    models: bool = False
 
     @classmethod
     def of_counts(cls, keys: Sequence[AssetWeek], thresholds: Sequence[str], tallies: Tallies) -> "Change":
@@ -52,7 +53,7 @@ class Backlog(NamedTuple):
 
 
 def add(connection: Connection, change: Change) -> None:
-    urgent = bool(change.events or change.cleared)
+    urgent = bool(change.events or change.cleared or change.models)
     if urgent or change.keys or change.rejections:
         row = {"urgent": urgent, "created": to_microseconds(wall_clock()), "body": msgspec.msgpack.encode(change)}
         connection.execute(insert(tables.changes), row)

@@ -184,6 +184,8 @@ class _Peer:
                     if self._roles[role]:
                         _log.info("This process is now the %s.", role)
         except StoreUnavailable:
+            for role in (role for role, held in self._roles.items() if held):
+                _log.warning("This process has lost the database, and is no longer the %s.", role)
             self._hang_up()
             raise
 

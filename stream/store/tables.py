@@ -84,6 +84,12 @@ forecasts = Table(
     Column("likeliest", Text, nullable=False),
     Column("risks", Text, nullable=False),
 )
+models = Table(
+    "models",
+    metadata,
+    Column("part", _Name, primary_key=True),
+    Column("body", Text, nullable=False),
+)
 alerts = Table(
     "alerts",
     metadata,

@@ -1,12 +1,14 @@
 """From Apache Kafka into the database."""
 
 import json
+import signal
 
 import psutil
 import pytest
 from kafka import TopicPartition
 
 from tests.kafka.topics import encoded
+from tests.servers.kafka import Kafka
 from tests.servers.process import eventually, free_port
 from tests.service.test_routes import EVENTS, PACKED, SINGLES
 from tests.support import PUBLISHED, event, week_of_records
@@ -176,3 +178,24 @@ def test_without_its_broker_it_serves_and_says_that_it_is_not_ready(serve, work)
     events = work.write("e.csv", "time,type,part,quantity\n2024-01-01,counted,gen,1")
     result = work.run("send", work.write("f.toml", PUBLISHED), "--events", events, "--kafka", nobody)
     assert (result.code, "cannot be reached" in result.err) == (1, True)
+
+
+def test_a_misspelt_signal_and_a_second_database_in_the_group_are_named(topics, serve, work):
+    topics.create("records")
+    topics.send("records", SINGLES[0] | {"signals": {"tmp": 150}})
+    with serve() as server:
+        eventually(lambda: "no_signal" in [each["code"] for each in server.items("notes")])
+        eventually(topics.all_consumed)
+        assert (server.stop(), "has read further" in server.log) == (0, False)
+    with serve("--database", f"sqlite:///{work.folder}/second.db") as server:
+        eventually(lambda: "has read further" in server.log)
+
+
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+def test_it_stops_cleanly_while_the_broker_is_dead_or_hangs(serve, tmp_path, fault):
+    with Kafka(tmp_path) as broker, serve("--kafka", broker.address) as server:
+        eventually(lambda: "Consuming from" in server.log)
+        broker.process.send_signal(fault)
+        eventually(lambda: server.http.get("/readyz").status_code == 503)
+        assert (server.stop(), "Traceback" in server.log) == (0, False)
+        broker.kill()

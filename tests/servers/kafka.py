@@ -93,5 +93,6 @@ if __name__ == "__main__":
         with suppress(KeyboardInterrupt), tempfile.TemporaryDirectory() as name, Kafka(Path(name), 9092) as broker:
             print(f"Kafka listens on {broker.address}. Ctrl-C stops it and deletes its messages.", flush=True)
             broker.process.wait()
+            sys.exit(f"The broker has ended. Its log ends:\n{broker.log[-1_000:]}")
     except NotInstalled as error:
         sys.exit(f"{error}. The broker needs Java 17 or later, and Maven.")

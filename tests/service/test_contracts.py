@@ -36,8 +36,8 @@ def test_every_route_answers_as_its_contract_says(service):
     bodies = {"/v1/records": [*week(0, hot=80), SINGLES[0]], "/v1/events": [*EVENTS, event(0, "failed", "T77")]}
     service.post("events", {"time": "never"})
     service.now = at(3)
-    for path, methods in sorted(contract["paths"].items(), key=lambda each: each[0] not in bodies):
-        ((method, operation),) = methods.items()
+    operations = [(path, *each) for path, methods in contract["paths"].items() for each in methods.items()]
+    for path, method, operation in sorted(operations, key=lambda each: each[0] not in bodies):
         if path in bodies:
             validate(bodies[path], operation["requestBody"]["content"]["application/json"]["schema"], contract)
         for options in ({"json": bodies.get(path)}, {"params": {"limit": 0}}, {"headers": {"Origin": "null"}}):

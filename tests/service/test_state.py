@@ -75,7 +75,7 @@ def test_cleared_weeks_take_corrected_records_while_the_service_runs(service, wo
     clear = "clear", work.write("fleet.toml", PUBLISHED), "--database", service.database
     assert "Did you mean 'T00'" in work.run(*clear, "--asset", "t00").err
     result = work.run(*clear, "--asset", "T00", "--from", "2024-01-03")
-    assert "Cleared 1 week of T00. Send their records again, from 2024-01-01 up to 2024-01-08" in result.out
+    assert "Cleared 1 week of T00. Send their records again, from 2024-01-01 through 2024-01-07" in result.out
     service.post("records", week_of_records("T00", 0, hot=7))
     assert service.counts()[:4] == [("T00", 1008, 0), ("T00", 1008, 7), ("T01", 1008, 0), ("T01", 1008, 0)]
     assert service.items("risk")[0]["counts"] == {"hot": 7}

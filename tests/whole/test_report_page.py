@@ -1,6 +1,7 @@
 import pytest
 
 from tests.browser import browser_page
+from tests.fitting.fleets import simulated, written
 from tests.support import as_csv, event, events_csv, week_of_records
 
 pytestmark = pytest.mark.services
@@ -21,4 +22,18 @@ def test_the_report_stands_alone_and_shows_what_to_order(work, width):
         for shape in (".bars.main", ".bars.other", ".line.main", ".heat .shade0", ".heat .shade3"):
             assert page.locator(shape).evaluate("shape => shape.getBBox().width") > 0
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert (errors, requests) == ([], [address])
+
+
+@pytest.mark.parametrize(("command", "more", "plots"), [("fit", [], 4), ("backtest", ["--from", "2017-01-02"], 2)])
+def test_the_reports_of_a_fit_and_a_backtest_stand_alone(work, command, more, plots):
+    assert work.run(command, *written(work, simulated()), *more, "--out", work.out).code == 0
+    address = (work.out / "report.html").as_uri()
+    with browser_page(375) as (page, errors, requests):
+        page.goto(address)
+        assert "age alone" in page.locator(".verdict").inner_text()
+        assert [each.locator("path.main").last.bounding_box()["width"] > 50 for each in page.locator("svg").all()] == [
+            True
+        ] * plots
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert (errors, requests) == ([], [address])

@@ -73,6 +73,7 @@ def _decisions() -> None:
         _text("notes"),
     )
     op.bulk_insert(decider, [{"id": 1, "generation": 0, "config_digest": "", "clearings": 0, "notes": "[]"}])
+    op.create_table("models", _key("part"), _text("body"))
     op.create_table("forecasts", _key("part"), _long("as_of"), *map(_text, ("body", "likeliest", "risks")))
     op.create_table(
         "alerts",

@@ -1,0 +1,4 @@
+"""Tries ways of ordering on the fleet's own past.
+
+past -> walk (with habits) -> scores (with store) -> run
+"""

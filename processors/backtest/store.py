@@ -1,0 +1,68 @@
+"""A store that orders up to a target every Monday. Times are in weeks from the first Monday.
+
+It opens with the first target on hand. Parts are never sent back, so a target that falls leaves
+them on the shelf, and a demand that finds none waits for the next delivery.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.target import order_quantity
+from schemas.config import Part
+from schemas.records import Floats
+
+
+class Demand(NamedTuple):
+    at: float
+    quantity: int
+
+
+class Course(NamedTuple):
+    stock: Floats
+    """For each week, the weeks that parts lay in store."""
+    waiting: Floats
+    """For each week, the weeks that demands waited."""
+    served: int
+    """Parts that were there when they were needed."""
+    orders: int
+
+    def costs(self, part: Part) -> Floats:
+        lacking, holding = part.costs_per_day
+        return 7 * (lacking * self.waiting + holding * self.stock)
+
+
+def run_store(targets: Sequence[int], demands: Sequence[Demand], part: Part, end: float) -> Course:
+    """`demands` are in order, after the first Monday and up to `end`."""
+    stock, waiting = np.zeros(len(targets)), np.zeros(len(targets))
+    net = position = targets[0]
+    served = orders = 0
+    coming: deque[Demand] = deque()
+    ahead = deque(demands)
+    review = max(int(part.review.weeks), 1)
+    for week, target in enumerate(targets):
+        if week % review == 0 and (quantity := order_quantity(target - position, part)):
+            coming.append(Demand(week + part.lead_time.weeks, quantity))
+            position, orders = position + quantity, orders + 1
+        now, stop = float(week), min(week + 1, end)
+        while True:
+            # At one instant, the delivery comes first.
+            queue = min((each for each in (coming, ahead) if each and each[0].at <= stop), key=_next, default=None)
+            until = queue[0].at if queue else stop
+            stock[week] += max(net, 0) * (until - now)
+            waiting[week] += max(-net, 0) * (until - now)
+            if not queue:
+                break
+            now, quantity = queue.popleft()
+            if queue is coming:
+                net += quantity
+            else:
+                served += quantity if net >= quantity else 0
+                net, position = net - quantity, position - quantity
+    return Course(stock, waiting, served, orders)
+
+
+def _next(queue: deque[Demand]) -> float:
+    return queue[0].at

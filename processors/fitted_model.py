@@ -1,0 +1,107 @@
+"""Runs a fitted model, with what is unsure about its parameters carried into the demand.
+
+An error in a parameter moves every unit's risk at once, so it does not average out over the fleet.
+Of all the ways in which the parameters may be off, one moves the total. The demand is worked out at
+five points along that way, and mixed with Gauss-Hermite weights.
+"""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.demand import fleet_demands, mixed
+from processors.fitting.hazards import goes_by_sensors, likelihood_of, parameters_of, term_values
+from processors.fitting.likelihood import Spans
+from processors.fleet import Fleet
+from processors.forecast import UnitRisks, unit_states
+from processors.forms import UnitForms
+from processors.lives import UnitStates
+from processors.lives.weibull import Weibull
+from processors.outlook import Outlook
+from processors.renewals import Exchanges
+from processors.weeks import week_of
+from schemas.models import FittedLife, Hazard
+from schemas.records import Flags, Floats
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+_WEIGHTS /= _WEIGHTS.sum()
+# Good to four digits, of which a fitted parameter has hardly two.
+_CELLS = 32
+_WIDEST_LOG_SPREAD = 1.5
+
+
+class _Group(NamedTuple):
+    hazard: Hazard
+    exchanges: list[Exchanges]
+    """One for each node."""
+
+
+class FittedModel:
+    def __init__(self, life: FittedLife, part: str, horizon: float, renewals: bool) -> None:
+        self.name, self.thresholds = life.name, life.thresholds
+        self._life, self._part, self._horizon = life, part, horizon
+        by_age = life.by_age
+        # A new unit's hazard up to a typical age stands for how unsure the successors' lives are.
+        shifts = _log_shifts(by_age, np.zeros(1), np.zeros((1, 0)), min(horizon, by_age.scale_weeks))[:, 0]
+        successors = [Weibull(by_age.shape, by_age.scale_weeks * np.exp(-each / by_age.shape)) for each in shifts]
+
+        def group(hazard: Hazard) -> _Group:
+            own = Weibull(hazard.shape, hazard.scale_weeks, (1.0,))
+            return _Group(hazard, [Exchanges(own, horizon, each if renewals else None, _CELLS) for each in successors])
+
+        self._by_age = group(by_age)
+        self._with_sensors = group(life.with_sensors) if life.with_sensors else None
+
+    def outlook(self, fleet: Fleet, now: datetime, age_only: bool) -> Outlook:
+        part, units = fleet.config.parts[self._part], fleet.ledger.units[self._part].running()
+        condition = fleet.covariates.of(units, part, self.thresholds, week_of(now) - 1)
+        ages = unit_states(units, condition, now).age_weeks
+        watched: Flags = np.zeros(len(ages), np.bool_)
+        groups = []
+        if self._with_sensors and not age_only:
+            forms = UnitForms(fleet.forms, part, units.assets, units.places, units.first_week)
+            every, weeks = np.arange(len(ages)), np.full(len(ages), week_of(now))
+            x = term_values(self._with_sensors.hazard.terms, lambda form: forms.of(form, every, weeks), len(ages))
+            recent = forms.are_recent(self.thresholds, every, weeks)
+            watched = goes_by_sensors(self._life, _ahead(ages, x, self._horizon), recent)
+            groups.append((watched, self._per_unit(self._with_sensors, ages[watched], x[watched])))
+        groups.append((~watched, self._per_unit(self._by_age, ages[~watched], np.zeros(((~watched).sum(), 0)))))
+        per_unit = _joined(groups)
+        probability = np.minimum(_WEIGHTS @ per_unit[..., 1:].sum(axis=2), 1.0)
+        risks = UnitRisks(now, self._part, self.thresholds, units, ages, condition, probability)
+        return Outlook(mixed(fleet_demands(per_unit), _WEIGHTS), risks)
+
+    def _per_unit(self, group: _Group, ages: Floats, x: Floats) -> list[Floats]:
+        if not len(ages):
+            return [np.ones((0, 1))] * len(_NODES)
+        log_ratios = x @ parameters_of(group.hazard)[2:] + _log_shifts(group.hazard, ages, x, self._horizon)
+        return [
+            exchanges.of(UnitStates(ages, each[:, None]))
+            for exchanges, each in zip(group.exchanges, log_ratios, strict=True)
+        ]
+
+
+def _ahead(ages: Floats, x: Floats, horizon: float) -> Spans:
+    return Spans(ages, ages + horizon, np.zeros(len(ages), np.bool_), x, np.arange(len(ages)), exact=False)
+
+
+def _log_shifts(hazard: Hazard, ages: Floats, x: Floats, horizon: float) -> Floats:
+    """For each node and unit, how far the log hazard lies from its estimate."""
+    hazards, directions = likelihood_of(hazard, _ahead(ages, x, horizon)).slopes(parameters_of(hazard))
+    total = directions @ (hazards * np.exp(-hazards))
+    moved = np.array(hazard.covariance) @ total
+    spreads = np.clip(moved @ directions / np.sqrt(max(total @ moved, 1e-300)), -_WIDEST_LOG_SPREAD, _WIDEST_LOG_SPREAD)
+    # Centred so that the mean hazard stays the estimate, as it does for the exact posterior of a rate.
+    shifts: Floats = _NODES[:, None] * spreads - spreads**2 / 2
+    return shifts
+
+
+def _joined(groups: list[tuple[Flags, list[Floats]]]) -> Floats:
+    """Indexed by node, unit and number of exchanges."""
+    width = max(each.shape[1] for _, at_nodes in groups for each in at_nodes)
+    rows = np.zeros((len(_NODES), len(groups[0][0]), width))
+    for chosen, at_nodes in groups:
+        for node, each in enumerate(at_nodes):
+            rows[node, chosen, : each.shape[1]] = each
+    return rows

@@ -1,0 +1,54 @@
+"""Whether the last year's failures were as many as a fitted model forecast.
+
+The year is cut into horizons, so that each failure counts once, against the forecast at its start.
+"""
+
+from datetime import datetime
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.fitting.hazards import goes_by_sensors, hazards_of, term_values
+from processors.fitting.history import History
+from processors.fleet import Fleet
+from processors.weeks import first_whole_week, monday_of, week_of
+from schemas.models import FittedLife
+
+_WEEKS = 52
+
+
+class Drift(NamedTuple):
+    since: datetime
+    observed: int
+    predicted: float
+    chance: float
+    """Of so many failures or more, or of so few or fewer, whichever is smaller."""
+
+
+def drift(fleet: Fleet, part: str, life: FittedLife, now: datetime) -> Drift | None:
+    history = History(fleet, part, now)
+    # Where the log holds no earlier failure, it may not reach back at all.
+    logged = min([life.until, *(each.ended for each in history.lives if each.failed)])
+    step = max(round(life.horizon_weeks), 1)
+    starts = week_of(now) - step * np.arange(1, max(_WEEKS // step, 1) + 1)
+    unit, week = history.mondays(starts[starts >= first_whole_week(logged)].tolist())
+    if not len(unit):
+        return None
+    spans = history.followed(unit, week, step)
+    terms = life.with_sensors.terms if life.with_sensors else ()
+    values = cache(lambda form: history.forms.of(form, unit, week))
+    recent = history.forms.are_recent(life.thresholds, unit, week)
+    by_sensors = goes_by_sensors(life, spans._replace(x=term_values(terms, values, len(unit))), recent)
+    own, by_age = (hazards_of(hazard, spans, values) for hazard in (life.with_sensors or life.by_age, life.by_age))
+    predicted = float(-np.expm1(-np.where(by_sensors, own, by_age)).sum())
+    observed = int(spans.failed.sum())
+    return Drift(monday_of(int(week.min())), observed, predicted, _tail(observed, predicted, max(life.failures, 1)))
+
+
+def _tail(observed: int, mean: float, learnt_from: int) -> float:
+    """By the negative binomial, which is a Poisson count whose rate is known from so many failures."""
+    mean, number = max(mean, 1e-9), np.arange(observed)
+    steps = np.log((learnt_from + number) / (number + 1) * mean / (mean + learnt_from))
+    chances = np.exp(np.concatenate([[0.0], np.cumsum(steps)]) - learnt_from * np.log1p(mean / learnt_from))
+    return float(min(chances.sum(), 1 - chances[:-1].sum()))

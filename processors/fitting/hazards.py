@@ -1,0 +1,60 @@
+"""Between a `Hazard`, as files hold it, and the parameters of `Likelihood`."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from processors.fitting.likelihood import Likelihood, Spans
+from schemas.models import FittedLife, Form, Hazard, Term
+from schemas.records import Flags, Floats
+
+_DIGITS = 10
+
+
+def parameters_of(hazard: Hazard) -> Floats:
+    return np.array([0.0, np.log(hazard.shape), *(term.coefficient for term in hazard.terms)])
+
+
+def likelihood_of(hazard: Hazard, spans: Spans) -> Likelihood:
+    return Likelihood(spans, hazard.scale_weeks)
+
+
+def hazards_of(hazard: Hazard, spans: Spans, values: Callable[[Form], Floats]) -> Floats:
+    spans = spans._replace(x=term_values(hazard.terms, values, len(spans.life)))
+    return likelihood_of(hazard, spans).hazards(parameters_of(hazard))
+
+
+def goes_by_sensors(life: FittedLife, spans: Spans, recent: Flags) -> Flags:
+    """An old count that was high still stands, but one that was low no longer says that a unit is healthy."""
+    if life.with_sensors is None or recent.all():
+        return recent & (life.with_sensors is not None)
+    own = likelihood_of(life.with_sensors, spans).hazards(parameters_of(life.with_sensors))
+    by_age = likelihood_of(life.by_age, spans._replace(x=spans.x[:, :0])).hazards(parameters_of(life.by_age))
+    return recent | ((own > by_age) & spans.x.any(axis=1))
+
+
+def term_values(terms: Sequence[Term], values: Callable[[Form], Floats], rows: int) -> Floats:
+    """Indexed by row and term."""
+    x = np.zeros((rows, len(terms)))
+    for column, term in enumerate(terms):
+        x[:, column] = np.clip(values(term.form), term.low, term.high) - term.low
+    return x
+
+
+def hazard_from(parameters: Floats, covariance: Floats, reference: float, terms: Sequence[Term]) -> Hazard:
+    shape, level = np.exp(parameters[1]), parameters[0]
+    # Moves the reference age to the scale, where the log hazard is 0.
+    moved = np.eye(len(parameters))
+    moved[0, 1] = -level
+    return Hazard(
+        shape=rounded(shape),
+        scale_weeks=rounded(reference * np.exp(-level / shape)),
+        terms=tuple(replace(term, coefficient=rounded(each)) for term, each in zip(terms, parameters[2:], strict=True)),
+        covariance=tuple(tuple(map(rounded, row)) for row in moved @ covariance @ moved.T),
+    )
+
+
+def rounded(number: float) -> float:
+    """Without the last digits, which depend on the order of a sum."""
+    return float(f"{number:.{_DIGITS}g}")

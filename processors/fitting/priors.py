@@ -1,0 +1,39 @@
+"""What is believed of a life before its failures are counted. Few failures then give a cautious fit, not a wild one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.fitting.likelihood import Prior, Spans
+from schemas.config import Part
+from schemas.models import Form, Term
+
+# Nine in ten lie between a shape of 0.6 and one of 4.
+_USUAL_SHAPE, _LOG_SHAPE_SPREAD = 1.5, 0.6
+# A configured life counts for about as much as two failures of the fleet's own.
+_GIVEN_LOG_HAZARD_SPREAD, _GIVEN_LOG_SHAPE_SPREAD = 0.7, 0.3
+# Of the log hazard ratio between the lowest and the highest value of a term.
+_EFFECT_SPREAD = 4.0
+_VAGUE = 10.0
+
+
+class Belief(NamedTuple):
+    prior: Prior
+    reference: float
+
+
+def belief(part: Part, spans: Spans, terms: Sequence[Term] = ()) -> Belief:
+    if life := part.life:
+        reference = life.scale.weeks
+        # With terms, the baseline is that of a quiet unit, which may well fail far less often.
+        spread = _VAGUE if terms and not life.coefficients else _GIVEN_LOG_HAZARD_SPREAD
+        normals = [(0.0, spread), (np.log(life.shape), _GIVEN_LOG_SHAPE_SPREAD)]
+    else:
+        reference = float(spans.stop.mean()) if len(spans.stop) else 1.0
+        normals = [(0.0, _VAGUE), (np.log(_USUAL_SHAPE), _LOG_SHAPE_SPREAD)]
+    for term in terms:
+        given = life.coefficients if life and term.form == Form(term.form.threshold) else {}
+        normals.append((given.get(term.form.threshold, 0.0), _EFFECT_SPREAD / (term.high - term.low)))
+    means, spreads = np.array(normals).T
+    return Belief(Prior(means, spreads**-2.0), reference)

@@ -1,0 +1,44 @@
+"""Tries other limits for a threshold. Each is counted as a threshold of its own, and judged out of sample."""
+
+from msgspec.structs import replace
+
+from processors.fitting.contest import Contest
+from processors.fitting.selection import best_trial
+from schemas.config import Config, Threshold
+from schemas.models import Candidate
+
+
+def with_scanned_limits(config: Config) -> Config:
+    thresholds = dict(config.thresholds)
+    parts = dict(config.parts)
+    for name, limits in config.fitting.scan.items():
+        for limit in limits:
+            thresholds[_name(name, limit)] = _moved(config.thresholds[name], limit)
+            for key, part in parts.items():
+                places = {place: dict(own) for place, own in part.places.items()}
+                for own in places.values():
+                    if other := own.get(name):
+                        own[_name(name, limit)] = _name(other, limit)
+                        thresholds[_name(other, limit)] = _moved(config.thresholds[other], limit)
+                parts[key] = replace(part, places=places)
+    return replace(config, thresholds=thresholds, parts=parts)
+
+
+def scan(contest: Contest) -> dict[str, dict[str, Candidate]]:
+    """By threshold and limit, the configured one among them. The history was counted `with_scanned_limits`."""
+    config, found = contest.history.config, dict[str, dict[str, Candidate]]()
+    for name in contest.history.thresholds:
+        if name in config.fitting.scan and contest.can_judge:
+            counted_as = {limit: _name(name, limit) for limit in config.fitting.scan[name]}
+            counted_as[config.thresholds[name].limit] = name
+            trials = {limit: best_trial(contest, [counted_as[limit]]) for limit in sorted(counted_as)}
+            found[name] = {f"{limit:.10g}": contest.compared(each or contest.trial()) for limit, each in trials.items()}
+    return found
+
+
+def _name(threshold: str, limit: float) -> str:
+    return f"{threshold} at {limit:.10g}"
+
+
+def _moved(threshold: Threshold, limit: float) -> Threshold:
+    return replace(threshold, above=limit) if threshold.above is not None else replace(threshold, below=limit)

@@ -1,0 +1,78 @@
+"""All that `fit` finds out about one part."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from processors.fitting.history import History
+from processors.fitting.likelihood import Spans
+from processors.fitting.model import Choice, fit_life
+from processors.fitting.published import published_fit
+from processors.fitting.scan import scan
+from processors.fleet import Fleet
+from schemas.models import Candidate, PartFit
+from schemas.outputs import Note
+from schemas.wording import counted, listed
+
+_MOST_CANDIDATES = 12
+
+
+class Study(NamedTuple):
+    history: History
+    intervals: Spans
+    choice: Choice
+    fit: PartFit
+    notes: list[Note]
+
+
+def study(fleet: Fleet, part: str, until: datetime) -> Study:
+    history = History(fleet, part, until)
+    intervals, choice = history.intervals(), fit_life(history)
+    published = published_fit(intervals, history.thresholds)
+    fit = PartFit(
+        failures=history.failures,
+        verdict=choice.verdict,
+        explanation=choice.explanation,
+        model=choice.life,
+        candidates=_candidates(choice),
+        scan=scan(choice.contest) if choice.contest else {},
+        cox=published.cox,
+        cox_chosen=published.chosen,
+        cox_skipped=published.skipped,
+        weibull=published.alone,
+        weibull_joint=published.joint,
+    )
+    return Study(history, intervals, choice, fit, list(_left_out(history)))
+
+
+def _candidates(choice: Choice) -> list[Candidate]:
+    contest = choice.contest
+    tried = [contest.compared(trial) for trial in contest.trials if trial.terms] if contest else []
+    # Of those that differ only in their ends, the last and best stays.
+    best = {each.forms: each for each in sorted(tried, key=lambda each: each.gain)}
+    return sorted(best.values(), key=lambda each: -each.gain)[:_MOST_CANDIDATES]
+
+
+def _left_out(history: History) -> Iterator[Note]:
+    name = history.name
+    for code, number, why in (
+        (
+            "failed_at_age_0",
+            history.failures_at_age_0,
+            "came at the instant of the installation, so with no life at all",
+        ),
+        ("failure_of_unknown_age", history.failures_of_unknown_age, "ended a life whose start is not in the log"),
+        (
+            "failure_before_records",
+            history.failures_before_entry,
+            "came before the records. If the log is complete from an earlier day, give that as [fitting] log_starts",
+        ),
+    ):
+        if number:
+            yield Note(code, f"The fit leaves out {counted(number, 'failure')} of {name} that {why}.")
+    if history.thresholds and (unwatched := history.unwatched_assets):
+        yield Note("no_usable_count", f"No usable count came from {listed(unwatched)}, so only ages count for {name}.")
+    if unused := [each for each in history.part.fitting_thresholds if each not in history.thresholds]:
+        yield Note("threshold_unused", f"No unit of {name} has a usable count of {listed(unused)}.")
+    if history.config.thresholds and not history.part.fitting_thresholds and history.failures:
+        yield Note("no_thresholds", f"{name} lists no `thresholds`, so no count is tried for it.")

@@ -1,0 +1,27 @@
+"""All that is known of the fleet: its weekly counts, its events, and what follows from them."""
+
+from collections.abc import Sequence
+
+from processors.covariates import Covariates
+from processors.exceedances import AssetWeek, Tallies
+from processors.forms import Forms
+from processors.ledger import Ledger
+from processors.weekly_counts import WeeklyCounts
+from schemas.config import Config
+
+
+class Fleet:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.weekly = WeeklyCounts(config)
+        self.ledger = Ledger(config)
+        self.covariates = Covariates(self.weekly)
+        self.forms = Forms(self.weekly)
+
+    def add_counts(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
+        """Take in the counts of merged bitmaps, and return the earliest week that changed."""
+        changed = self.weekly.update(keys, tallies)
+        if changed is not None:
+            self.covariates.revise(changed)
+            self.forms.revise(changed)
+        return changed

@@ -1,0 +1,179 @@
+"""What fitting finds, as `models.json` and the service's database hold it. Times and ages are in weeks."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from hashlib import sha256
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct, field
+
+from schemas.config import MOST_LIVES_PER_HORIZON, Config
+
+FORMAT = 1
+Scale = Literal["count", "log", "probit"]
+Against = Literal["nothing", "peers", "usual", "peers_and_usual"]
+Verdict = Literal["sensors_help", "sensors_do_not_help", "too_few_failures", "no_sensors"]
+_Positive = Annotated[float, Meta(gt=0, le=1e60)]
+_Moderate = Annotated[float, Meta(ge=-1e20, le=1e20)]
+_Instant = Annotated[datetime, Meta(tz=True)]
+
+
+class Form(Struct, frozen=True):
+    """One way to turn a threshold's weekly counts into a covariate."""
+
+    threshold: str
+    scale: Scale = "count"
+    against: Against = "nothing"
+    weeks: Annotated[int, Meta(ge=1, le=10_000)] | None = 1
+    """How many of the unit's last usable weeks are averaged. None is its whole life."""
+
+    @property
+    def words(self) -> str:
+        scale = {"count": "count", "log": "log count", "probit": "normal score"}[self.scale]
+        against = {
+            "nothing": "",
+            "peers": " less its peers'",
+            "usual": " less its own usual level",
+            "peers_and_usual": " less its peers' and its own usual level",
+        }[self.against]
+        window = {1: "last week", None: "over the unit's life"}.get(self.weeks, f"over {self.weeks} weeks")
+        return f"the {scale} of {self.threshold}{against}, {window}"
+
+
+class Term(Struct, frozen=True):
+    """The part of a form's value that lies between `low` and `high`, times a coefficient."""
+
+    form: Form
+    low: _Moderate
+    high: _Moderate
+    coefficient: _Moderate
+
+
+class Hazard(Struct, frozen=True, kw_only=True):
+    """Weibull proportional hazards, with what is unsure about it."""
+
+    shape: Annotated[float, Meta(ge=0.01, le=100)]
+    scale_weeks: _Positive
+    terms: tuple[Term, ...] = ()
+    covariance: tuple[tuple[_Moderate, ...], ...]
+    """Of the log hazard up to the age `scale_weeks`, the log shape, and the coefficients."""
+
+    def is_too_short_for(self, horizon_weeks: float) -> bool:
+        return self.scale_weeks * MOST_LIVES_PER_HORIZON < horizon_weeks
+
+    def __post_init__(self) -> None:
+        size = 2 + len(self.terms)
+        if [len(row) for row in self.covariance] != [size] * size:
+            raise ValueError(f"`covariance` must have {size} rows of {size}")
+
+
+class Candidate(Struct, frozen=True, kw_only=True):
+    """How much better than age alone some forms predicted the failures of turbines held out of their fit."""
+
+    forms: tuple[Form, ...]
+    gain: float
+    standard_error: float
+
+
+class FittedLife(Struct, frozen=True, kw_only=True):
+    """The model to run."""
+
+    name: Annotated[str, Meta(max_length=200)]
+    until: _Instant
+    horizon_weeks: _Positive
+    failures: Annotated[int, Meta(ge=0, le=10**9)]
+    verdict: Verdict
+    by_age: Hazard
+    """Also the life of a replacement, and of a unit without a recent count."""
+    with_sensors: Hazard | None = None
+    definitions: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Of the thresholds that `with_sensors` reads, and of those that stand for them at a place, as they were."""
+
+    @property
+    def thresholds(self) -> list[str]:
+        return list(dict.fromkeys(term.form.threshold for term in self.with_sensors.terms)) if self.with_sensors else []
+
+    def __post_init__(self) -> None:
+        if self.by_age.terms:
+            raise ValueError("`by_age` must have no terms")
+
+    def changed_thresholds(self, config: Config, part: str) -> list[str]:
+        """Those whose counts no longer mean what they meant to the fit."""
+        now = definitions_in(config, part, self.thresholds)
+        return [each for each in self.thresholds if each not in now or now[each] != self.definitions.get(each)]
+
+    def for_use_with(self, config: Config, part: str) -> "FittedLife":
+        """By age alone where a threshold has changed, since its coefficient would weigh other counts."""
+        if self.changed_thresholds(config, part):
+            return msgspec.structs.replace(self, name=f"{self.name}-by-age", with_sensors=None)
+        return self
+
+    def named(self) -> "FittedLife":
+        digest = sha256(msgspec.json.encode(msgspec.structs.replace(self, name=""))).hexdigest()[:8]
+        return msgspec.structs.replace(self, name=f"fitted-{self.until:%Y-%m-%d}-{digest}")
+
+
+def definitions_in(config: Config, part: str, thresholds: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    settings = config.parts[part]
+    return {
+        name: tuple(config.definition(settings.threshold_at(place, name)) for place in ("", *sorted(settings.places)))
+        for name in thresholds
+        if name in config.thresholds
+    }
+
+
+class CoxFit(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    coefficients: dict[str, float]
+    standard_errors: dict[str, float]
+    log_likelihood_null: float
+    log_likelihood: float
+    likelihood_ratio: float
+    p_value: float
+    zph_p_values: dict[str, float | None]
+    schoenfeld_by_failure_age: list[list[float]]
+    penalty: float | None = None
+    caution: str = ""
+
+
+class WeibullFit(Struct, frozen=True, kw_only=True):
+    """By plain maximum likelihood."""
+
+    shape: float
+    scale: float
+    coefficients: dict[str, float]
+    log_likelihood: float
+
+
+class PartFit(Struct, frozen=True, kw_only=True):
+    failures: int
+    verdict: Verdict
+    explanation: str
+    model: FittedLife | None
+    candidates: list[Candidate] = []
+    scan: dict[str, dict[str, Candidate]] = {}
+    cox: dict[str, CoxFit] = {}
+    cox_chosen: str | None = None
+    cox_skipped: dict[str, str] = {}
+    weibull: WeibullFit | None = None
+    weibull_joint: WeibullFit | None = None
+
+
+class ModelState(Struct, frozen=True, kw_only=True):
+    """A part's fitted model, if it has one, and the last attempt to refit it."""
+
+    part: str
+    model: FittedLife | None = None
+    given: str = ""
+    """The name of the model that a file last gave."""
+    tried: datetime | None = None
+    failures: int = 0
+    asset_weeks: int = 0
+    outcome: Literal["", "adopted", "kept", "failed"] = ""
+    reason: str = ""
+
+
+class ModelFile(Struct, frozen=True, kw_only=True):
+    format: int
+    until: datetime
+    parts: dict[str, PartFit]

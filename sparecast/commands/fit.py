@@ -1,0 +1,49 @@
+"""`fit`: a history in; the models, their rows and a report out."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from processors.findings import input_findings
+from processors.fitting.scan import with_scanned_limits
+from processors.fitting.study import study
+from schemas.errors import InputError
+from schemas.wording import moment
+from sparecast import terminal
+from sparecast.commands.loading import Loaded, tell
+from sparecast.model_words import model_sentences, scan_sentences
+from sparecast.progress import progress
+from sparecast.report.fit_page import render_fit
+from stream.config_file import load_config
+from stream.output_folder import output_folder
+from stream.replay import Replay
+from stream.study_files import write_fit
+
+
+def run(path: Path, scada: Sequence[str], events: Sequence[str], until: datetime | None, out: Path) -> None:
+    config = load_config(path)
+    if not config.parts:
+        raise InputError(f"{path} has no part to fit. Add [parts.NAME] with its `lead_time`.")
+    replay = Replay(with_scanned_limits(config))
+    with output_folder(out) as folder:
+        loaded = Loaded(replay, scada, events, folder)
+        _, until = replay.period(None, until, loaded.first_rejections)
+        fleet, studies = replay.planner.fleet, []
+        fleet.ledger.advance(until)
+        in_kits = {name for part in config.parts.values() for name in part.kit}
+        parts = [name for name, units in fleet.ledger.units.items() if name not in in_kits or units.lives(until)]
+        with progress("Fitting") as advance:
+            for name in parts:
+                studies.append(study(fleet, name, until))
+                advance(len(studies) / len(parts))
+        write_fit(folder, studies, until)
+        notes = [*input_findings(fleet, config.thresholds), *(note for each in studies for note in each.notes)]
+        account = loaded.account(until, f"fitted on what was known on {moment(until)}", notes)
+        folder.text("report.html").write(render_fit(studies, account))
+    tell(account, out)
+    for each in studies:
+        sentences = [each.fit.explanation, *model_sentences(each.fit.model), *scan_sentences(each.fit, config)]
+        terminal.show_paragraph(each.history.name, sentences)
+    if any(each.fit.model for each in studies):
+        terminal.say(f"\nGive --models {out / 'models.json'} to `replay` or `serve`.")
+    terminal.say(f"Report: {out / 'report.html'}")

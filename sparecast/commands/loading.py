@@ -1,0 +1,57 @@
+"""What `replay`, `fit` and `backtest` share: reading the input, and accounting for what was left out."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from schemas.outputs import Note, Rejection
+from schemas.wording import counted
+from sparecast import terminal
+from sparecast.progress import progress
+from sparecast.report.rendering import Run
+from stream.admission import latest_allowed
+from stream.output_folder import OutputFolder, text_cell
+from stream.readers.files import ScadaFiles, read_event_files
+from stream.replay import Replay
+
+_MOST_SHOWN = 20
+
+
+class Loaded:
+    def __init__(self, replay: Replay, scada: Sequence[str], events: Sequence[str], folder: OutputFolder) -> None:
+        config, latest = replay.planner.config, latest_allowed()
+        self.first_rejections: list[Rejection] = []
+        self._rejected, self._folder = 0, folder
+        self._file = folder.csv("rejected.csv", ["source", "line", "reason", "text", "code"])
+        records = ScadaFiles(scada, config)
+        receipt = replay.add_events(read_event_files(events, config, latest))
+        self._reject(receipt.rejections)
+        with progress("Reading records", shown=bool(scada)) as advance:
+            for read in records.read(latest):
+                replay.add_records(read.batch)
+                self._reject(read.rejections)
+                advance(read.progress)
+        self._notes = [*records.notes, *receipt.notes]
+        self._amount = (
+            f"{counted(replay.records, 'record')} of {counted(len(replay.planner.weekly.rows), 'asset')} and "
+            f"{counted(receipt.accepted, 'event')}"
+        )
+
+    def account(self, now: datetime, done: str, notes: Iterable[Note]) -> Run:
+        """Writes the notes, and returns what the report says about the run."""
+        every = [*self._notes, *notes]
+        self._folder.csv("notes.csv", ["code", "text"]).write((note.code, text_cell(note.text)) for note in every)
+        return Run(now, every, self._rejected, self.first_rejections, f"{self._amount}, {done} UTC.")
+
+    def _reject(self, rejections: Iterable[Rejection]) -> None:
+        for each in rejections:
+            self._rejected += 1
+            if len(self.first_rejections) < _MOST_SHOWN:
+                self.first_rejections.append(each)
+            self._file.write([(text_cell(each.source), each.line, each.reason, text_cell(each.text), each.code)])
+
+
+def tell(run: Run, out: Path) -> None:
+    terminal.say(run.summary)
+    terminal.show_notes(run.notes, f"{out / 'notes.csv'} lists all")
+    terminal.show_rejections(run.first_rejections[:3], run.rejected, f"{out / 'rejected.csv'} lists all")

@@ -1,0 +1,41 @@
+"""What every report has in common."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from processors.alert_reasons import unit_name
+from schemas.outputs import Note, Rejection
+from schemas.wording import counted, moment, percent
+from sparecast.model_words import figure
+
+_MOST_NOTES = 200
+
+
+class Run(NamedTuple):
+    now: datetime
+    notes: Sequence[Note] = ()
+    rejected: int = 0
+    first_rejections: Sequence[Rejection] = ()
+    summary: str = ""
+    simulated: bool = False
+
+
+def render(template: str, run: Run, **values: Any) -> str:
+    return _environment().get_template(template).render(run=run, most_notes=_MOST_NOTES, **values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sparecast.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {each.__name__: each for each in (percent, moment, counted, unit_name, figure)}
+    return environment

@@ -1,0 +1,14 @@
+"""Reads the stored counts and events into memory."""
+
+from sqlalchemy import Connection
+
+from processors.fleet import Fleet
+from stream.store import events, weeks
+
+
+def load_into(fleet: Fleet, connection: Connection) -> Fleet:
+    for keys, tallies in weeks.load(connection, fleet.config):
+        fleet.add_counts(keys, tallies)
+    for event in events.load(connection):
+        fleet.ledger.log.add(event)
+    return fleet

@@ -1,0 +1,34 @@
+"""Each part's fitted model. They are kept here, so that whichever process decides uses the same."""
+
+from collections.abc import Iterable
+
+import msgspec
+from sqlalchemy import Connection, select
+
+from schemas.config import Config
+from schemas.models import FittedLife, ModelState
+from stream.store import changes, tables
+from stream.store.statements import as_json, take_turn, upsert
+
+
+def states(connection: Connection, config: Config) -> dict[str, ModelState]:
+    stored = {row.part: row.body for row in connection.execute(select(tables.models))}
+    return {
+        name: msgspec.json.decode(stored[name], type=ModelState) if name in stored else ModelState(part=name)
+        for name in config.parts
+    }
+
+
+def in_use(connection: Connection, config: Config) -> dict[str, FittedLife]:
+    return {name: state.model for name, state in states(connection, config).items() if state.model}
+
+
+def replace(connection: Connection, config: Config, steps: Iterable[tuple[ModelState, ModelState]]) -> None:
+    """Store each second state, unless another process has replaced the first meanwhile."""
+    take_turn(connection, "models")
+    stored = states(connection, config)
+    for before, after in steps:
+        if stored[before.part] == before != after:
+            upsert(connection, tables.models, [{"part": after.part, "body": as_json(after)}], ["part"])
+            if after.model != before.model:
+                changes.add(connection, changes.Change(models=True))

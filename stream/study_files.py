@@ -1,0 +1,45 @@
+"""The data files of a fit and of a backtest."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+import msgspec
+
+from processors.backtest.walk import Aim
+from processors.fitting.study import Study
+from schemas.models import FORMAT, ModelFile
+from schemas.wording import iso
+from stream.output_folder import OutputFolder, text_cell
+
+
+def write_json(folder: OutputFolder, name: str, value: object) -> None:
+    folder.text(name).write(msgspec.json.format(msgspec.json.encode(value)).decode() + "\n")
+
+
+def write_fit(folder: OutputFolder, studies: Sequence[Study], until: datetime) -> None:
+    parts = {each.history.name: each.fit for each in studies}
+    write_json(folder, "models.json", ModelFile(format=FORMAT, until=until, parts=parts))
+    names = list(dict.fromkeys(name for each in studies for name in each.history.thresholds))
+    file = folder.csv("intervals.csv", ["part", "unit", "start", "stop", "failed", *map(text_cell, names)])
+    for each in studies:
+        rows, history = each.intervals, each.history
+        units = [
+            text_cell(" ".join(filter(None, (life.asset, life.place, iso(life.installed))))) for life in history.lives
+        ]
+        columns = dict(zip(history.thresholds, rows.x.T.tolist(), strict=True))
+        file.write(
+            zip(
+                [text_cell(history.name)] * len(rows.life),
+                map(units.__getitem__, rows.life.tolist()),
+                rows.start.tolist(),
+                rows.stop.tolist(),
+                rows.failed.astype(int).tolist(),
+                *(columns.get(name, [""] * len(rows.life)) for name in names),
+                strict=True,
+            )
+        )
+
+
+def write_aims(folder: OutputFolder, aims: Iterable[Aim]) -> None:
+    file = folder.csv("backtest.csv", ["as_of", "part", "method", "expected", "target"])
+    file.write((iso(aim.as_of), text_cell(aim.part), aim.method, f"{aim.expected:.10g}", aim.target) for aim in aims)
