@@ -5,7 +5,7 @@ from schemas.outputs import Forecast, Risk
 from schemas.wording import counted, percent
 
 CALM_REASONS = {
-    "stock_covers_target": "The stock on hand and on order now covers the target.",
+    "stock_covers_target": "The stock on hand, on order and requested now covers the target.",
     "target_fell": "The target has fallen to the stock position. Order nothing unless it rises again.",
     "target_stayed_low": "The target has stayed within the stock position.",
     "no_longer_known": "The part's stock position or forecast is no longer known.",
@@ -13,7 +13,8 @@ CALM_REASONS = {
 
 
 def shortage_reason(forecast: Forecast, part: Part, quantity: int, drivers: tuple[Risk, ...]) -> str:
-    owed = f", {forecast.backorders} owed" if forecast.backorders else ""
+    others = {"requested": forecast.requested, "owed": forecast.backorders}
+    owed = "".join(f", {number} {word}" for word, number in others.items() if number)
     sentences = [
         f"Order {quantity} of {forecast.part}: the target is {forecast.target} and the position is "
         f"{forecast.position} ({forecast.on_hand} on hand, {forecast.on_order} on order{owed}).",

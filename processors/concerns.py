@@ -1,7 +1,7 @@
 """What needs a person's attention, apart from a shortage. Each makes a forecast less sure."""
 
-from collections.abc import Callable, Iterator
-from datetime import datetime
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from schemas.config import Config
 from schemas.wording import counted, listed, moment, quoted
 
 _MOST_DESCRIBED = 5
+_DATE_ONLY = timedelta(days=1, hours=2)
 # The test is made every week, so chance alone would soon pass a milder bar.
 _DRIFT_BEGINS, _DRIFT_ENDS = 0.001, 0.05
 
@@ -63,13 +64,12 @@ def stale_units(risks: UnitRisks | None) -> Iterator[Concern]:
 
 
 def overdue_orders(name: str, stock: Stock, config: Config, now: datetime) -> Iterator[Concern]:
-    lead_time = config.parts[name].lead_time
     late: dict[str, list[OpenOrder]] = {}
     for order in stock.open_orders():
-        if now > order.placed + lead_time + config.alerts.overdue_after:
+        if now > order.placed + config.parts[name].lead_time + config.alerts.overdue_after:
             late.setdefault(order.ref, []).append(order)
     for ref, orders in late.items():
-        yield Concern(partial(_lateness, name, orders, orders[-1].placed + lead_time), name, ref)
+        yield Concern(partial(_lateness, name, orders, orders[-1].placed + config.parts[name].lead_time), name, ref)
 
 
 def _lateness(part: str, orders: list[OpenOrder], due: datetime) -> str:
@@ -78,6 +78,30 @@ def _lateness(part: str, orders: list[OpenOrder], due: datetime) -> str:
         f"{which} is late: {sum(order.quantity for order in orders)} of {part}, due on {due:%Y-%m-%d}. It still "
         "counts towards the position, so do not order it again. Ask the supplier, or record what became of it."
     )
+
+
+def overdue_requests(name: str, stock: Stock, config: Config, now: datetime) -> Iterator[Concern]:
+    for reference, claim in stock.requests.claims.items():
+        needed_by = claim.state.made.needed_by
+        if claim.open_quantity and (now - config.alerts.overdue_after).date() >= needed_by:
+            reason = (
+                f"The purchase request {reference} for {claim.open_quantity} of {name} was needed by {needed_by}. It "
+                "still counts towards the position. Record its order or receipt, or close it if nothing will come."
+            )
+            yield Concern(partial(str, reason), name, reference)
+
+
+def unmatched_orders(name: str, stock: Stock) -> Iterator[Concern]:
+    waiting = [claim.state.made for claim in stock.requests.claims.values() if claim.open_quantity]
+    for event in stock.unmatched if waiting else ():
+        # A log that gives only dates may put an order before its own request.
+        if earlier := [each.reference for each in waiting if each.time - event.time < _DATE_ONLY]:
+            named = f" with ref {quoted(event.ref)}" if event.ref else ""
+            reason = (
+                f"The `{event.type}` of {event.quantity} {name} on {moment(event.time)}{named} names no request, while "
+                f"{listed(earlier)} is open. If they are the same parts, they count twice: close the request."
+            )
+            yield Concern(partial(str, reason), name, event.ref or moment(event.time))
 
 
 def model_drift(name: str, found: Drift | None, already_open: bool) -> Iterator[Concern]:
@@ -89,6 +113,12 @@ def model_drift(name: str, found: Drift | None, already_open: bool) -> Iterator[
             "Check that the log is complete, and fit the model again."
         )
         yield Concern(lambda: reason, name)
+
+
+def held_up(troubles: Mapping[str, str]) -> Iterator[Concern]:
+    for outlet, words in troubles.items():
+        reason = f"A message for {outlet} has not gone through: {words} Mend the cause, and retry it under Deliveries."
+        yield Concern(partial(str, reason), ref=outlet)
 
 
 def rejection_flood(in_last_hour: int, already_open: bool, config: Config) -> Iterator[Concern]:

@@ -19,6 +19,12 @@ from schemas.records import Floats
 _MOST_DRIVERS = 5
 
 
+class Level(NamedTuple):
+    time: datetime
+    target: int
+    position: int | None
+
+
 class UnitRisks(NamedTuple):
     """The risks of one part's units as arrays, which become `Risk` values only on request."""
 
@@ -85,6 +91,7 @@ def make_forecast(
         stockout_probability=None if position is None else stockout_probability(demand, position),
         on_hand=stock.on_hand,
         on_order=stock.on_order,
+        requested=stock.requested,
         backorders=stock.backorders,
         horizon_weeks=part.horizon_weeks,
         units=sum(len(risks.probability) for risks in sources),

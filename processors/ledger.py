@@ -5,6 +5,7 @@ over, so the result never depends on the order of arrival.
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import datetime
 
 from processors.event_log import EventLog, Rank
@@ -13,6 +14,7 @@ from processors.units import Units
 from schemas.config import Config
 from schemas.events import UNIT_EVENTS, Event
 from schemas.outputs import Note
+from schemas.purchasing import RequestState
 from schemas.wording import counted, moment, quoted
 
 
@@ -23,6 +25,12 @@ class Ledger:
     def __init__(self, config: Config) -> None:
         self.log = EventLog()
         self._config = config
+        self.use_requests(())
+
+    def use_requests(self, requests: Sequence[RequestState]) -> None:
+        self._requests: dict[str, list[RequestState]] = {}
+        for state in requests:
+            self._requests.setdefault(state.made.part, []).append(state)
         self._start_over([])
 
     def advance(self, now: datetime) -> None:
@@ -77,7 +85,7 @@ class Ledger:
 
     def _start_over(self, events: list[tuple[Rank, Event]]) -> None:
         self.units = {name: Units(part) for name, part in self._config.parts.items()}
-        self.stock = {name: Stock(name) for name in self._config.parts}
+        self.stock = {name: Stock(name, self._requests.get(name, ())) for name in self._config.parts}
         self._events = events
         self._applied = 0
         self._unknown_parts: dict[str, int] = {}
@@ -107,11 +115,12 @@ class Ledger:
                     self.stock[name].take(quantity)
 
     def _cancel_whole_order(self, event: Event) -> None:
-        holders = [stock for stock in self.stock.values() if stock.has_order(event.ref)]
+        holders = [stock for stock in self.stock.values() if stock.is_named_by(event)]
         for stock in holders:
             stock.cancel(event)
         if not holders:
-            finding = f"The `cancelled` of {moment(event.time)} names {quoted(event.ref)}, which is no open order."
+            named = quoted(event.ref or event.request)
+            finding = f"The `cancelled` of {moment(event.time)} names {named}, which is no open order."
             self._notes.append(Note("no_such_order", finding))
 
 

@@ -18,6 +18,7 @@ from processors.fleet import Fleet
 from processors.forecast import UnitRisks, drivers, make_forecast
 from processors.outlook import Model
 from processors.sources import Source, fitted_or_configured, sources_of_demand
+from processors.stock import Stock
 from processors.watch import Watch, WatchState
 from schemas.config import Config
 from schemas.events import Event
@@ -92,7 +93,7 @@ class Planner:
 
     def patrol(self, now: datetime) -> list[Alert]:
         """Move on the alerts that the mere passing of time can raise."""
-        emitted = self._overdue(dict.fromkeys([*self.config.parts, *self.watch.parts("overdue_order")]), now)
+        emitted = self._overdue(dict.fromkeys([*self.config.parts, *self.watch.every_part()]), now)
         for kind in ("stale_units", "model_drift"):
             for name in self.watch.parts(kind):
                 if name not in self._sources:
@@ -121,9 +122,13 @@ class Planner:
         self.ledger.advance(now)
         emitted = []
         for name in parts:
-            stock = self.ledger.stock.get(name)
-            late = concerns.overdue_orders(name, stock, self.config, now) if stock else ()
-            emitted += self.watch.update("overdue_order", name, late, now)
+            stock = self.ledger.stock.get(name) or Stock(name)
+            emitted += self.watch.update(
+                "overdue_order", name, concerns.overdue_orders(name, stock, self.config, now), now
+            )
+            late = concerns.overdue_requests(name, stock, self.config, now)
+            emitted += self.watch.update("overdue_request", name, late, now)
+            emitted += self.watch.update("unmatched_order", name, concerns.unmatched_orders(name, stock), now)
         return emitted
 
     def _next_alert_state(self, assessment: Assessment) -> AlertState | None:

@@ -1,16 +1,18 @@
-"""One part's stock: on hand, on order and owed.
+"""One part's stock: on hand, on order, requested and owed.
 
 Until the first count nobody knows what is on the shelf, so events move only the orders, and the
 position is unknown.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
+from processors.requested import Claim, Requested
 from schemas.events import Event
 from schemas.outputs import Note
+from schemas.purchasing import Fate, RequestState
 from schemas.wording import listed, moment, quoted
 
 
@@ -21,7 +23,10 @@ class OpenOrder(NamedTuple):
 
 
 class Stock:
-    def __init__(self, part: str) -> None:
+    def __init__(self, part: str, requests: Iterable[RequestState] = ()) -> None:
+        self.requests = Requested(requests)
+        self.unmatched: list[Event] = []
+        """Orders, and receipts without one, that name no request."""
         self.on_hand: int | None = None
         self.backorders = 0
         self.notes: list[Note] = []
@@ -33,11 +38,15 @@ class Stock:
 
     @property
     def on_order(self) -> int:
-        return sum(self._outstanding.values())
+        return sum(self._outstanding.values()) + self.requests.open_quantity(ordered=True)
+
+    @property
+    def requested(self) -> int:
+        return self.requests.open_quantity(ordered=False)
 
     @property
     def position(self) -> int | None:
-        return None if self.on_hand is None else self.on_hand + self.on_order - self.backorders
+        return None if self.on_hand is None else self.on_hand + self.on_order + self.requested - self.backorders
 
     def has_order(self, ref: str) -> bool:
         return ref in self._outstanding
@@ -69,38 +78,83 @@ class Stock:
 
     def order(self, event: Event) -> None:
         assert event.quantity is not None
-        if event.ref and self.has_order(event.ref):
+        claims = self.requests.named_by(event)
+        ref = event.ref or (event.request if claims else "")
+        if ref and self.has_order(ref):
             self._note("order_repeated", event, "adds to an open order of that name. Void it if it is a repeat")
-        earlier = self._placed[event.ref] if self.has_order(event.ref) else []
-        self._placed[event.ref] = [*earlier, OpenOrder(event.ref, event.time, event.quantity)]
+        for claim in claims:
+            self._received_early[ref] += claim.received
+            claim.open_quantity, claim.received, claim.placed = 0, 0, claim.placed + event.quantity
+            claim.fate, claim.orders = "ordered", [*claim.orders, ref]
+        if not claims and self.requests.claims:
+            self.unmatched.append(event)
+        earlier = self._placed[ref] if self.has_order(ref) else []
+        self._placed[ref] = [*earlier, OpenOrder(ref, event.time, event.quantity)]
         # A receipt with only a date sorts before an order of the same morning.
-        arrived = min(event.quantity, self._received_early[event.ref])
-        self._received_early[event.ref] -= arrived
-        self._set_outstanding(event.ref, self._outstanding.get(event.ref, 0) + event.quantity - arrived)
+        arrived = min(event.quantity, self._received_early[ref])
+        self._received_early[ref] -= arrived
+        self._set_outstanding(ref, self._outstanding.get(ref, 0) + event.quantity - arrived)
 
     def receive(self, event: Event) -> None:
-        outstanding = self._outstanding.get(event.ref, 0)
-        quantity = outstanding if event.quantity is None else event.quantity
+        claims = self.requests.named_by(event)
+        refs = self._orders_named(event, claims)
+        claims = [] if event.ref and self.has_order(event.ref) else claims
+        outstanding = sum(self._outstanding[ref] for ref in refs) + sum(each.open_quantity for each in claims)
+        rest = quantity = outstanding if event.quantity is None else event.quantity
         if not outstanding:
             self._receive_without_order(event)
-        self._set_outstanding(event.ref, outstanding - quantity)
+        for ref in refs:
+            filled = min(rest, self._outstanding[ref])
+            self._set_outstanding(ref, self._outstanding[ref] - filled)
+            rest -= filled
+        for claim in (each for each in claims if each.open_quantity):
+            filled = min(rest, claim.open_quantity)
+            claim.open_quantity, claim.received, rest = (
+                claim.open_quantity - filled,
+                claim.received + filled,
+                rest - filled,
+            )
+            claim.fate = "" if claim.open_quantity else "received"
+        self._settle(refs, "received")
         if self.on_hand is not None:
             filled = min(quantity, self.backorders)
             self.backorders -= filled
             self.on_hand += quantity - filled
 
+    def is_named_by(self, event: Event) -> bool:
+        return bool(event.ref and self.has_order(event.ref)) or bool(self.requests.named_by(event))
+
     def cancel(self, event: Event) -> None:
-        outstanding = self._outstanding.pop(event.ref, None)
-        if outstanding is None:
+        claims = self.requests.named_by(event)
+        refs = self._orders_named(event, claims)
+        outstanding = sum(self._outstanding.pop(ref) for ref in refs)
+        for claim in (each for each in claims if each.open_quantity):
+            outstanding, claim.open_quantity, claim.fate = outstanding + claim.open_quantity, 0, "cancelled"
+        self._settle(refs, "cancelled")
+        if not (outstanding or claims):
             self._note("no_such_order", event, "matches no open order, so it has no effect")
         elif event.quantity and event.quantity < outstanding:
             finding = f"closes all {outstanding}, not only {event.quantity}. Add an `ordered` for those still to come"
             self._note("whole_order_cancelled", event, finding)
 
+    def _orders_named(self, event: Event, claims: list[Claim]) -> list[str]:
+        """The open order in `ref`, or else those that took the place of the requests named."""
+        if self.has_order(event.ref) and (event.ref or not claims):
+            return [event.ref]
+        return [ref for ref in dict.fromkeys(ref for each in claims for ref in each.orders) if self.has_order(ref)]
+
+    def _settle(self, refs: list[str], fate: Fate) -> None:
+        for claim in self.requests.claims.values() if refs else ():
+            finished = fate == "cancelled" or not any(map(self.has_order, claim.orders))
+            if finished and not set(refs).isdisjoint(claim.orders):
+                claim.fate = fate
+
     def _receive_without_order(self, event: Event) -> None:
         if event.quantity is None:
             self._note("no_such_order", event, "has no quantity and matches no open order, so it has no effect")
             return
+        if self.requests.claims and not self.requests.named_by(event):
+            self.unmatched.append(event)
         if event.ref:
             self._received_early[event.ref] += event.quantity
         if self._outstanding:

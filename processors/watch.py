@@ -8,20 +8,21 @@ open   the concern is gone           resolved  cleared       yes
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from processors.alerts import alert_name, change_id
 from processors.concerns import Concern
-from schemas.outputs import Alert
+from schemas.outputs import Alert, AlertKind
 
-Kind = Literal["silent_feed", "stale_units", "overdue_order", "model_drift", "rejection_flood"]
-_CLEARED: dict[Kind, str] = {
+_CLEARED: dict[AlertKind, str] = {
     "silent_feed": "No asset is silent any more.",
     "stale_units": "No unit of this part is stale any more.",
     "overdue_order": "The order is no longer overdue.",
+    "overdue_request": "The purchase request is no longer overdue.",
+    "unmatched_order": "The order and the request no longer count side by side.",
+    "delivery_trouble": "Nothing for this outlet is held up any more.",
     "model_drift": "The failures agree with the model in use.",
     "rejection_flood": "The rejections have died down.",
 }
@@ -55,14 +56,17 @@ class Watch:
     def states(self) -> list[WatchState]:
         return [state for by_ref in self._states.values() for state in by_ref.values()]
 
-    def is_open(self, kind: Kind, part: str = "") -> bool:
+    def is_open(self, kind: AlertKind, part: str = "") -> bool:
         return any(state.is_open for state in self._states.get((kind, part), {}).values())
 
-    def parts(self, kind: Kind) -> list[str]:
+    def parts(self, kind: AlertKind) -> list[str]:
         """Those that have had an alert of this kind."""
         return [part for each, part in self._states if each == kind]
 
-    def update(self, kind: Kind, part: str, concerns: Iterable[Concern], now: datetime) -> list[Alert]:
+    def every_part(self) -> list[str]:
+        return [part for _, part in self._states if part]
+
+    def update(self, kind: AlertKind, part: str, concerns: Iterable[Concern], now: datetime) -> list[Alert]:
         """Move on the alerts of one kind and part, given all its concerns. Returns what they emit."""
         present = {concern.ref: concern for concern in concerns}
         states = self._states.get((kind, part), {})
@@ -78,7 +82,7 @@ class Watch:
         return [state.emitted for state in moved.values()]
 
 
-def _raised(kind: Kind, state: WatchState | None, concern: Concern, now: datetime) -> WatchState:
+def _raised(kind: AlertKind, state: WatchState | None, concern: Concern, now: datetime) -> WatchState:
     if state is not None and state.is_open:
         alert, serial, revision, told = state.emitted.alert, state.serial, state.revision + 1, set(state.told)
     else:
@@ -102,7 +106,7 @@ def _raised(kind: Kind, state: WatchState | None, concern: Concern, now: datetim
     return WatchState(emitted=emitted, serial=serial, revision=revision, assets=concern.assets, told=everyone)
 
 
-def _resolved(kind: Kind, state: WatchState, now: datetime) -> WatchState:
+def _resolved(kind: AlertKind, state: WatchState, now: datetime) -> WatchState:
     revision = state.revision + 1
     emitted = replace(
         state.emitted,

@@ -7,7 +7,8 @@ from msgspec import Meta, field, json, to_builtins
 
 from schemas.durations import WEEK, Duration
 from schemas.operations import Kafka, ServiceSettings
-from schemas.section import Section, Text
+from schemas.outlets import Notify, Purchasing
+from schemas.section import PATH_KEYS, Section, Text
 
 MOST_QUANTITY = 1_000_000
 MOST_LIVES_PER_HORIZON = 100
@@ -133,6 +134,7 @@ class Fitting(Section, frozen=True, kw_only=True):
 class Alerts(Section, frozen=True, kw_only=True):
     silent_after: Duration = Duration.parse("1d")
     overdue_after: Duration = Duration.parse("1d")
+    quiet_for: Duration = Duration.parse("1min")
     rejections_per_hour: Annotated[int, Meta(ge=2, le=1_000_000)] = 100
 
 
@@ -142,14 +144,19 @@ class Config(Section, frozen=True, kw_only=True):
     parts: dict[str, Part] = field(default_factory=dict)
     fitting: Fitting = field(default_factory=Fitting)
     alerts: Alerts = field(default_factory=Alerts)
+    notify: dict[str, Notify] = field(default_factory=dict)
+    purchasing: Purchasing = field(default_factory=Purchasing)
     kafka: Kafka = field(default_factory=Kafka)
     service: ServiceSettings = field(default_factory=ServiceSettings)
 
     @property
     def planning(self) -> dict[str, Any]:
         """The tables that results depend on, as plain values."""
-        tables = {name: getattr(self, name) for name in ("scada", "thresholds", "parts", "fitting", "alerts")}
+        tables = {name: getattr(self, name) for name in self.__struct_fields__ if name not in ("kafka", "service")}
         plain: dict[str, Any] = to_builtins(tables, enc_hook=lambda duration: duration.text)
+        # Hosts may keep the same files in other places.
+        for outlet in (plain["purchasing"], *plain["notify"].values()):
+            outlet.update(dict.fromkeys(PATH_KEYS))
         return plain
 
     @property

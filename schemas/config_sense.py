@@ -12,6 +12,7 @@ from schemas.config import MOST_LIVES_PER_HORIZON, Config, Limit, Part, Scada, T
 from schemas.config_shape import Key, Mistake, build_config
 from schemas.durations import WEEK, Duration
 from schemas.operations import Kafka
+from schemas.outlet_sense import outlet_mistakes, within
 from schemas.wording import nearest, quoted, suggestion
 
 _SHORTEST_INTERVAL = timedelta(minutes=1)
@@ -27,7 +28,7 @@ def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
     # A table that failed to build still has a name that others may rightly use.
     thresholds = [*config.thresholds, *_names(tables.get("thresholds"))]
     parts = [*config.parts, *_names(tables.get("parts"))]
-    further = [*_scada(config.scada), *_kafka(config.kafka), *_waits(config)]
+    further = [*_scada(config.scada), *_kafka(config.kafka), *_waits(config), *outlet_mistakes(config, parts)]
     for name, threshold in config.thresholds.items():
         further.extend(_threshold(("thresholds", name), threshold))
     for name in config.fitting.scan:
@@ -92,14 +93,14 @@ def _waits(config: Config) -> Iterator[Mistake]:
     for table, name, least, most in (
         ("alerts", "silent_after", "1s", "20y"),
         ("alerts", "overdue_after", "0s", "20y"),
+        ("alerts", "quiet_for", "0s", "1d"),
         ("fitting", "refit_every", "1w", "20y"),
         ("kafka", "session_timeout", "1s", "30min"),
         ("kafka", "request_timeout", "2s", "30min"),
         ("service", "takeover_after", "2s", "1h"),
         ("service", "keep_unsent", "1d", "20y"),
     ):
-        if not Duration.parse(least) <= getattr(getattr(config, table), name) <= Duration.parse(most):
-            yield Mistake((table, name), f"Must be from {least} to {most}. Check the unit.")
+        yield from within((table, name), getattr(getattr(config, table), name), least, most)
 
 
 def _one_direction(key: Key, limit: Limit) -> Iterator[Mistake]:

@@ -96,6 +96,8 @@ def _single_value(kind: Any, value: Any) -> Any:
             raise ValueError(f"{error}.") from None
     if get_origin(kind) is Literal and value not in get_args(kind):
         raise ValueError(f"{quoted(value)} is not known. {suggestion(str(value), get_args(kind))}")
+    if get_origin(kind) is tuple and get_origin(get_args(kind)[0]) is Literal and isinstance(value, list):
+        return tuple(_single_value(get_args(kind)[0], each) for each in value)
     wrong = ValueError(f"Must be {_wanted(kind)}, not {_as_written(value)}.")
     try:
         converted = msgspec.convert(value, kind)

@@ -6,18 +6,32 @@ from typing import Any
 import msgspec
 
 from schemas import wire
-from schemas.messages import CHANNELS, CONTENT_TYPE, CloudEvent
+from schemas.messages import CHANNELS, CONTENT_TYPE, CloudEvent, Digest
 from schemas.models import ModelState
 from schemas.operations import Topics
 from schemas.outputs import Alert, Forecast, Note, Receipt, Rejection, Risk, WeeklyCount
+from schemas.purchasing import Approval, AuditEntry, Delivery, Explained, PurchaseRequest, Signed, Snooze
 
 Schema = dict[str, Any]
 _HOME = "#/components/schemas/"
-_LISTED: list[Any] = [WeeklyCount, Risk, Forecast, Alert, Rejection, Note, ModelState]
+_LISTED: list[Any] = [
+    WeeklyCount,
+    Risk,
+    Forecast,
+    Alert,
+    Rejection,
+    Note,
+    ModelState,
+    PurchaseRequest,
+    Delivery,
+    AuditEntry,
+]
 _PAGE: Any = wire.Page
 _ENVELOPE: Any = CloudEvent
 _TYPES: list[Any] = [
     *(wire.Record, wire.PackedRecord, wire.Event, wire.Reading, wire.Health, wire.Readiness, wire.Problem, Receipt),
+    *(wire.Entry, Approval, Explained, Snooze, Signed),
+    _ENVELOPE[Digest],
     *_LISTED,
     *(_PAGE[each] for each in _LISTED),
     *(_ENVELOPE[channel.data] for channel in CHANNELS.values()),

@@ -17,5 +17,13 @@ class Unavailable(SparecastError):
     """A server that the work needs has failed for now. The same work may succeed later."""
 
 
+class NotFound(InputError):
+    """There is no such alert, request, delivery or page."""
+
+
+class Conflict(InputError):
+    """What was asked no longer fits how things stand."""
+
+
 class TooLarge(InputError):
     """A request or message is past a stated limit."""

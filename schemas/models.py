@@ -84,6 +84,7 @@ class FittedLife(Struct, frozen=True, kw_only=True):
     horizon_weeks: _Positive
     failures: Annotated[int, Meta(ge=0, le=10**9)]
     verdict: Verdict
+    explanation: str = ""
     by_age: Hazard
     """Also the life of a replacement, and of a unit without a recent count."""
     with_sensors: Hazard | None = None

@@ -39,6 +39,7 @@ class Kafka(Section, frozen=True, kw_only=True):
 
 
 class ServiceSettings(Section, frozen=True, kw_only=True):
+    url: Text | None = None
     max_assets: Annotated[int, Meta(ge=1, le=1_000_000)] = 20_000
     takeover_after: Duration = Duration.parse("15s")
     keep_rejections: Annotated[int, Meta(ge=1_000, le=100_000_000)] = 100_000

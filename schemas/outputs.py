@@ -6,6 +6,17 @@ from typing import Literal
 from msgspec import Struct
 
 AlertStatus = Literal["opened", "updated", "covered", "resolved"]
+AlertKind = Literal[
+    "reorder",
+    "silent_feed",
+    "stale_units",
+    "overdue_order",
+    "overdue_request",
+    "unmatched_order",
+    "model_drift",
+    "rejection_flood",
+    "delivery_trouble",
+]
 
 
 class WeeklyCount(Struct, frozen=True, kw_only=True):
@@ -49,12 +60,22 @@ class Forecast(Struct, frozen=True, kw_only=True):
     stockout_probability: float | None
     on_hand: int | None
     on_order: int
+    requested: int
     backorders: int
     horizon_weeks: float
     units: int
     stale_units: int
     assumed: tuple[str, ...]
     model: str
+
+
+class SetAside(Struct, frozen=True, kw_only=True):
+    """An alert that a person has snoozed, or without `until` dismissed."""
+
+    by: str
+    reason: str
+    time: datetime
+    until: datetime | None
 
 
 class Alert(Struct, frozen=True, kw_only=True):
@@ -77,6 +98,7 @@ class Alert(Struct, frozen=True, kw_only=True):
     assumed: tuple[str, ...] = ()
     ref: str = ""
     assets: tuple[str, ...] = ()
+    set_aside: SetAside | None = None
 
 
 class Rejection(Struct, frozen=True, kw_only=True):

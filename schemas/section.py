@@ -5,6 +5,8 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 Text = Annotated[str, Meta(min_length=1, max_length=200)]
+PATH_KEYS = ("ca_file", "cert_file", "key_file", "folder")
+"""Their paths start at the configuration's own folder."""
 
 
 class Section(Struct, frozen=True, kw_only=True):

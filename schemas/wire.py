@@ -50,6 +50,12 @@ class Event(Struct):
     id: _Name | None = None
 
 
+class Entry(Event, kw_only=True):
+    """An event that a person records. Without a time it happens now."""
+
+    time: _Time | None = None  # type: ignore[assignment]
+
+
 class Page(Struct, Generic[_Item]):
     """Some items of a list, and the path of the page that follows."""
 

@@ -168,6 +168,16 @@ def send(config: Path, **options: Any) -> None:
     run(config, **options)
 
 
+@commands.command("try-outlets")
+@_config
+@click.option("--outlet", metavar="NAME", help="Default: every one.")
+def try_outlets(config: Path, outlet: str | None) -> None:
+    """Send a test message to each outlet, and consult the ERP without creating anything."""
+    from sparecast.commands.try_outlets import run
+
+    run(config, outlet)
+
+
 @commands.command()
 @_store
 @click.option("--out", type=_PATH, required=True, metavar="FILE", help="The new file.")

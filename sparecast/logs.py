@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from schemas.wording import printable
 
 # They repeat each failed attempt many times a second, and may quote their settings. We report the cause.
-_SILENCED = ("kafka", "aiokafka", "faust", "mode", "asyncio", "sqlalchemy.pool", "psycopg", "stream.kafka")
+_SILENCED = ("kafka", "aiokafka", "faust", "mode", "asyncio", "sqlalchemy.pool", "psycopg", "stream.kafka", "apprise")
 
 
 class _Lines(logging.Formatter):

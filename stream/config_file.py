@@ -3,6 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -10,11 +11,13 @@ from schemas.config import Config
 from schemas.config_sense import read_tables
 from schemas.config_shape import Key
 from schemas.errors import InputError
+from schemas.section import PATH_KEYS, Section
 from schemas.wording import counted, quoted
 from stream.decoding import decode
 
 _LARGEST_BYTES = 4 * 2**20
 _MOST_SHOWN = 50
+_Table = TypeVar("_Table", bound=Section)
 
 
 def load_config(path: str | Path) -> Config:
@@ -27,9 +30,18 @@ def load_config(path: str | Path) -> Config:
     if len(data) > _LARGEST_BYTES:
         raise InputError(f"{path} is over 4 MiB, so it is no configuration. The configuration comes first.")
     config = parse_config(decode(data), str(path))
-    files = {name: getattr(config.kafka, name) for name in ("ca_file", "cert_file", "key_file")}
-    beside = {name: str(Path(path).parent / file) for name, file in files.items() if file}
-    return replace(config, kafka=replace(config.kafka, **beside))
+    folder = Path(path).absolute().parent
+    return replace(
+        config,
+        kafka=_with_paths_from(folder, config.kafka),
+        purchasing=_with_paths_from(folder, config.purchasing),
+        notify={name: _with_paths_from(folder, route) for name, route in config.notify.items()},
+    )
+
+
+def _with_paths_from(folder: Path, table: _Table) -> _Table:
+    paths = {name: getattr(table, name, None) for name in PATH_KEYS}
+    return replace(table, **{name: str(folder / path) for name, path in paths.items() if path})
 
 
 def parse_config(text: str, source: str = "configuration") -> Config:

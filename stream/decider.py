@@ -23,8 +23,20 @@ from processors.planner import Outcome, Planner
 from processors.weeks import monday_of, week_of
 from schemas.config import Config
 from stream import publishing
-from stream.clock import Clock
-from stream.store import agreement, alerts, changes, decisions, fleet, models, outbox, rejections
+from stream.clock import Clock, wall_clock
+from stream.store import (
+    agreement,
+    alerts,
+    changes,
+    decisions,
+    deliveries,
+    fleet,
+    levels,
+    models,
+    outbox,
+    rejections,
+    requests,
+)
 from stream.store.changes import Change
 from stream.store.database import Database
 from stream.store.decisions import Standing
@@ -55,6 +67,8 @@ class Decider:
         self._config, self._database, self._membership, self._clock = config, database, membership, clock
         self._digest = agreement.digest_of(config)
         self._cache: _Cache | None = None
+        self._copy: _Cache | None = None
+        """For readers, while another process decides."""
         self._lock = RLock()
 
     def decide(self, *, everything: bool = False) -> Outcome | None:
@@ -79,7 +93,10 @@ class Decider:
             cache = self._cache
             if cache is None:
                 with self._database.reading() as connection:
-                    cache = self._load(connection, 0)
+                    generation = decisions.standing(connection).generation
+                    if self._copy is None or self._copy.generation != generation:
+                        self._copy = self._load(connection, generation)
+                cache = self._copy
             yield cache.planner, self._clock()
 
     def _try(self, cache: _Cache | None, everything: bool) -> Outcome:
@@ -95,16 +112,20 @@ class Decider:
                 self._apply(arrived, cache.planner)
             if remodelled := any(change.models for change in arrived):
                 cache.planner.use_models(models.in_use(connection, self._config))
+            if requested := {part for change in arrived for part in change.requests}:
+                cache.planner.ledger.use_requests(requests.every(connection))
             patrol = bool(pending) or cache.patrolled_at is None or abs(now - cache.patrolled_at) >= _PATROL_EVERY
             recently_rejected = rejections.count(connection, now - _FLOOD_WINDOW) if patrol else 0
+            troubles = deliveries.troubles(connection, wall_clock()) if patrol else {}
         planner = cache.planner
-        due = self._due_by_input(arrived, planner, now) | self._due_by_time(cache, now)
+        due = self._due_by_input(arrived, planner, now) | self._due_by_time(cache, now) | requested
         everything = everything or remodelled or before.config_digest != self._digest
         earlier = {state.emitted.alert: state for state in planner.alert_states()}
         outcome = planner.decide(now, None if everything else due) if due or everything else Outcome([], [])
         if patrol:
             flood = concerns.rejection_flood(recently_rejected, planner.watch.is_open("rejection_flood"), self._config)
             outcome.alerts.extend([*planner.patrol(now), *planner.watch.update("rejection_flood", "", flood, now)])
+            outcome.alerts.extend(planner.watch.update("delivery_trouble", "", concerns.held_up(troubles), now))
             cache.patrolled_at = now
         after = Standing(before.generation + 1, self._digest, week_of(now) - 1, before.clearings + cleared)
         if pending or due or everything or outcome.alerts or after.finished_week != before.finished_week:
@@ -113,6 +134,10 @@ class Decider:
             with self._committing(after) as connection:
                 changes.remove(connection, list(pending))
                 forecasts = decisions.save_forecasts(connection, outcome.assessments)
+                levels.add(connection, forecasts)
+                requests.save_fates(
+                    connection, (planner.ledger.stock[each.forecast.part] for each in outcome.assessments)
+                )
                 alerts.save(connection, moved)
                 decisions.save_notes(connection, notes)
                 if everything:
@@ -125,7 +150,7 @@ class Decider:
             cache.generation = after.generation
             cache.decided_at |= {assessment.forecast.part: now for assessment in outcome.assessments}
         cache.checked_through = now
-        self._cache = cache
+        self._cache, self._copy = cache, None
         return outcome
 
     @contextmanager
@@ -141,6 +166,7 @@ class Decider:
         planner = Planner(self._config)
         fleet.load_into(planner.fleet, connection)
         planner.use_models(models.in_use(connection, self._config))
+        planner.ledger.use_requests(requests.every(connection))
         planner.restore_alerts(alerts.newest_states(connection))
         return _Cache(planner, generation, decisions.decided_at(connection))
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from processors.event_log import Admission, admission
 from processors.exceedances import Marks, mark
-from processors.weeks import MICROSECOND
+from processors.weeks import MICROSECOND, to_microseconds
 from schemas.config import Config
 from schemas.durations import WEEK
 from schemas.events import Event
@@ -39,6 +39,12 @@ class Input(NamedTuple):
 class Stored(NamedTuple):
     records: Receipt
     events: Receipt
+
+
+def holds_history(given: Input, now: datetime) -> bool:
+    times_us = [int(read.batch.time_us.min()) for read in given.records if len(read.batch)]
+    times_us += [to_microseconds(each.event.time) for each in given.events.events] if given.events else []
+    return any(each < to_microseconds(now - WEEK) for each in times_us)
 
 
 def store(connection: Connection, given: Input, config: Config, now: datetime) -> Stored:

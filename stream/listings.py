@@ -4,14 +4,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Forecast, Note, Rejection, Risk, WeeklyCount
+from schemas.purchasing import AuditEntry, Delivery, PurchaseRequest
 from stream.store import alerts as stored_alerts
-from stream.store import assets, decisions, rejections, weeks
+from stream.store import assets, attention, decisions, rejections, requests, weeks
+from stream.store import audit as stored_audit
+from stream.store import deliveries as stored_deliveries
 
 _Item = TypeVar("_Item")
 _ASSETS_AT_ONCE = 20
@@ -64,7 +68,25 @@ def forecasts(connection: Connection, cursor: str, limit: int, part: str | None)
 
 
 def alerts(connection: Connection, cursor: str, limit: int, **wanted: str | None) -> Page[Alert]:
-    return _numbered(stored_alerts.after(connection, _number(cursor) - 1, limit + 1, **wanted), limit)
+    page = _numbered(stored_alerts.after(connection, _number(cursor) - 1, limit + 1, **wanted), limit)
+    known = attention.of(connection, [each.alert for each in page.items if each.status != "resolved"])
+    items = [
+        replace(each, set_aside=known[each.alert].set_aside) if each.alert in known else each for each in page.items
+    ]
+    return Page(items, page.cursor)
+
+
+def purchase_requests(connection: Connection, cursor: str, limit: int, part: str | None) -> Page[PurchaseRequest]:
+    found = requests.after(connection, _number(cursor) - 1, limit + 1, part=part)
+    return _numbered(((id_, state.view) for id_, state in found), limit)
+
+
+def deliveries(connection: Connection, cursor: str, limit: int) -> Page[Delivery]:
+    return _numbered(stored_deliveries.before(connection, _number(cursor), limit + 1), limit)
+
+
+def audit(connection: Connection, cursor: str, limit: int) -> Page[AuditEntry]:
+    return _numbered(stored_audit.before(connection, _number(cursor), limit + 1), limit)
 
 
 def rejected(connection: Connection, cursor: str, limit: int) -> Page[Rejection]:

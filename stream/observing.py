@@ -9,8 +9,8 @@ from typing import get_args
 
 from sqlalchemy import Connection
 
-from processors.watch import Kind
 from schemas.errors import Unavailable
+from schemas.outputs import AlertKind
 from stream import decider, metrics
 from stream.clock import wall_clock
 from stream.metrics import Sample
@@ -69,7 +69,7 @@ def _flow(connection: Connection) -> Iterator[Sample]:
 
 
 def _results(connection: Connection) -> Iterator[Sample]:
-    for kind, number in (dict.fromkeys(("reorder", *get_args(Kind)), 0) | alerts.open_by_kind(connection)).items():
+    for kind, number in (dict.fromkeys(get_args(AlertKind), 0) | alerts.open_by_kind(connection)).items():
         yield metrics.ALERTS, [kind], number
     for forecast in decisions.forecasts_from(connection):
         values = {

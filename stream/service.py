@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime, timedelta
 from threading import Event, Lock
 from typing import Self
 
@@ -21,13 +22,14 @@ from stream.clock import Clock, wall_clock
 from stream.intake import Input, Stored
 from stream.metrics import Metrics
 from stream.readers import bodies
-from stream.store import agreement, changes, outbox, rejections
+from stream.store import agreement, changes, marks, outbox, rejections
 from stream.store.database import Database, StoreUnavailable
 from stream.store.membership import join
 
 _log = logging.getLogger("sparecast")
 _TIDY_SECONDS = 60
 _VERIFY_SECONDS = 2
+_UNREST = timedelta(seconds=0.5)
 _WAIT_FOR_DECISION_SECONDS = 10
 # While history pours in, deciding on each batch would take the time that storing it needs.
 _LEAST_REST_SECONDS, _REST_PER_SECOND_OF_WORK, _MOST_REST_SECONDS = 0.5, 5, 5
@@ -36,6 +38,8 @@ _LEAST_REST_SECONDS, _REST_PER_SECOND_OF_WORK, _MOST_REST_SECONDS = 0.5, 5, 5
 class Service:
     def __init__(self, config: Config, url: URL, clock: Clock = wall_clock) -> None:
         self.config, self.clock = config, clock
+        self.timer: Clock = wall_clock
+        """Times the waits and retries, which go on where `clock` has been stopped."""
         with ExitStack() as stack:
             self.database = stack.enter_context(closing(Database(url)))
             self.membership = join(self.database, config)
@@ -52,6 +56,7 @@ class Service:
         self._digest = agreement.digest_of(config)
         self._spacing, self._spacing_lock = Spacing(config.scada), Lock()
         self._rested_at = 0.0
+        self._unrest_until: datetime | None = None
         self._remembered: dict[str, Note] = {}
 
     def __enter__(self) -> Self:
@@ -85,16 +90,30 @@ class Service:
         return receipt
 
     def store(self, given: Input, route: str, along_with: Callable[[Connection], None] | None = None) -> Stored:
+        if intake.holds_history(given, self.clock()):
+            self.note_unrest()
         with self.writing() as connection:
             if along_with:
                 along_with(connection)
             stored = intake.store(connection, given, self.config, self.clock())
-        self._input_bell.set()
+        self.ring()
         self.metrics.count_input(route, stored.records, stored.events)
         with self._spacing_lock:
             for read in given.records:
                 self._spacing.observe(read.batch)
         return stored
+
+    def note_unrest(self) -> None:
+        """Half-loaded history looks like a shortage. Stored first, so that no decision on it comes before."""
+        now = self.timer()
+        if self._unrest_until is None or now > self._unrest_until:
+            with self.writing() as connection:
+                marks.put(connection, marks.UNREST, now + _UNREST)
+            self._unrest_until = now + _UNREST
+
+    def ring(self) -> None:
+        """Something is stored that the decider should see."""
+        self._input_bell.set()
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:

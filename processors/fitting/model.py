@@ -62,6 +62,7 @@ def fit_life(history: History, sensors: bool = True) -> Choice:
         horizon_weeks=history.part.horizon_weeks,
         failures=history.failures,
         verdict=verdict,
+        explanation=explanation,
         by_age=by_age,
         with_sensors=with_sensors,
         definitions=definitions_in(history.config, history.name, (term.form.threshold for term in terms)),

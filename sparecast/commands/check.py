@@ -1,13 +1,14 @@
 """`check`: says what a configuration means, so that a wrong but valid one can be seen."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from schemas.config import Alerts, Config, Fitting, Part, Scada, Threshold
 from schemas.operations import Kafka
+from schemas.outlets import Notify, Purchasing
 from schemas.wording import listed
 from sparecast import terminal
+from sparecast.life_words import life_sentences
 from stream.config_file import load_config
 
 
@@ -21,6 +22,8 @@ def run(path: Path) -> None:
         "Fitting": _fitting(config.fitting),
         "Other alerts": _alerts(config.alerts),
     }
+    sections |= {f"Notify {name}": _notify(route) for name, route in config.notify.items()}
+    sections["Purchasing"] = _purchasing(config.purchasing)
     if config.kafka != Kafka():
         sections["Kafka"] = _kafka(config.kafka)
     for title, sentences in sections.items():
@@ -68,7 +71,7 @@ def _part(name: str, part: Part, config: Config) -> Iterator[str]:
     )
     users = [f"{each.kit[name]} with each {user}" for user, each in config.parts.items() if name in each.kit]
     if part.life:
-        yield from _life(part, config.scada)
+        yield from life_sentences(part, config.scada)
     elif not users:
         opening = "It has no `life`" if part.thresholds else "Warning: it has no `life` and is in no kit"
         yield f"{opening}, so it gets no forecast until a model is fitted for it."
@@ -92,25 +95,6 @@ def _part(name: str, part: Part, config: Config) -> Iterator[str]:
         yield f"Assumed, not known: {'; '.join(part.assumed)}."
 
 
-def _life(part: Part, scada: Scada) -> Iterator[str]:
-    life = part.life
-    assert life is not None
-    trend = "rises with" if life.shape > 1 else "falls with" if life.shape < 1 else "does not depend on"
-    median_weeks = life.scale.weeks * math.log(2) ** (1 / life.shape)
-    yield (
-        f"Has a Weibull life of shape {life.shape:.10g} and scale {life.scale.words}: the risk {trend} age, and "
-        f"with no exceedance half the units last {median_weeks:,.0f} weeks."
-    )
-    for covariate, coefficient in life.coefficients.items():
-        if coefficient:
-            change = "double" if coefficient > 0 else "halve"
-            yield (
-                f"Every {math.log(2) / abs(coefficient):.3g} exceedances of {covariate} in the last week "
-                f"(of {scada.slots_per_week:,} slots) {change} the hazard."
-            )
-    yield ("A replacement that fails within the horizon counts too." if part.renewals else "Only first failures count.")
-
-
 def _fitting(fitting: Fitting) -> Iterator[str]:
     who = "Replay, the service and a backtest fit" if fitting.refit else "Only backtests fit"
     yield f"{who} the models again by themselves, every {fitting.refit_every.words}."
@@ -126,6 +110,25 @@ def _alerts(alerts: Alerts) -> Iterator[str]:
     yield f"An asset is silent after {alerts.silent_after.words} without a valid reading, or two intervals if longer."
     yield f"An order is overdue {alerts.overdue_after.words} after its lead time has passed."
     yield f"{alerts.rejections_per_hour:,} rejections within an hour are a flood."
+
+
+def _notify(route: Notify) -> Iterator[str]:
+    what = {"alerts": "alerts", "digest": "a weekly digest", "both": "alerts and a weekly digest"}[route.send]
+    yield f"Sends {what} by {route.to}, to {route.url or f'the address in {route.url_env}'}."
+    yield f"Takes {listed(route.kinds) or 'every kind'}, about {listed(route.parts) or 'every part and the fleet'}."
+
+
+def _purchasing(settings: Purchasing) -> Iterator[str]:
+    where = settings.url or settings.folder or f"the address in {settings.url_env}"
+    yield f"Requests go to {settings.to} at {where}." if settings.to else "Requests are recorded, and sent to no ERP."
+    if settings.dry_run:
+        yield "This is a dry run: nothing is created, and no request counts."
+    if settings.approval == "manual":
+        yield "A person approves each one."
+    else:
+        yield f"An alert is approved by itself once its quantity has stood for {settings.settle.words}."
+        capped = f"That stops at {settings.cap} of a part in 30 days."
+        yield "Warning: nothing caps that. Consider `cap`." if settings.cap is None else capped
 
 
 def _kafka(kafka: Kafka) -> Iterator[str]:

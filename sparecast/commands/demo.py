@@ -1,10 +1,15 @@
 """`demo`: a simulated fleet through the real service, in a temporary folder."""
 
+import os
 import socket
+import sys
 import tempfile
-from contextlib import ExitStack, closing
+import webbrowser
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
+from threading import Event
 
 from processors.weeks import monday_of, week_of
 from schemas.errors import SparecastError
@@ -19,23 +24,25 @@ from sparecast.http.app import create_app
 from sparecast.http.server import listen, serving, stop_signal, url_of, wait_for
 from stream.background import Background
 from stream.clock import wall_clock
-from stream.config_file import parse_config
+from stream.config_file import load_config
 from stream.http_sender import HttpSender
+from stream.outlets.wiring import Outlets
 from stream.service import Service
 from stream.store import location
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8000
-_SECONDS_PER_WEEK = 0.25
+_SECONDS_PER_WEEK, _SECONDS_TO_OPEN_IT = 1.5, 5
 
 
 def run(once: bool, port: int | None) -> None:
-    config = parse_config(files("sparecast.demo").joinpath("fleet.toml").read_text("utf-8"))
     monday, token = monday_of(week_of(wall_clock())), service_token()
     story = Story(SimulatedFleet(monday))
     with ExitStack() as stack:
         stop = stack.enter_context(stop_signal())
         listener = stack.enter_context(_listener(port, once))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sparecast-demo-")))
+        (folder / "fleet.toml").write_bytes(files("sparecast.demo").joinpath("fleet.toml").read_bytes())
+        config = load_config(folder / "fleet.toml")
         service = stack.enter_context(Service(config, location.in_folder(folder), story.clock))
         lessons = Lessons(service)
         server = create_app(service, token, demo_pages=lessons.pages)
@@ -44,6 +51,13 @@ def run(once: bool, port: int | None) -> None:
         terminal.say(f"A simulated fleet: {len(TURBINES)} turbines, with {PAST_YEARS} years of 10-minute records.")
         story.load_past(service, sender)
         lessons.learn()
+        if not once:
+            stack.enter_context(_running(service, stop))
+            terminal.say(f"\nWatch the dashboard at {url_of(listener)}/")
+            # Without a display, Python would take the terminal over with a text browser.
+            if sys.stdout.isatty() and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+                webbrowser.open(url_of(listener))
+            stop.wait(_SECONDS_TO_OPEN_IT)
         terminal.say(f"\nThe next {len(LIVE)} weeks stream in:\n")
         for week, news in enumerate(story.play(service, sender), 1):
             for line in news:
@@ -54,10 +68,16 @@ def run(once: bool, port: int | None) -> None:
         with service.decider.planner() as (planner, _):
             terminal.show_advice([advice_for(planner.assess(part, monday), config) for part in planner.planned_parts])
         if not once:
-            terminal.say(f"\nThe report is at {url_of(listener)}/ and links to the fit and the backtest. Ctrl-C stops.")
-            with Background(stop) as background:
-                service.start(background)
-                wait_for(stop)
+            terminal.say(f"\nApprove it on the dashboard at {url_of(listener)}/. Ctrl-C stops.")
+            wait_for(stop)
+
+
+@contextmanager
+def _running(service: Service, stop: Event) -> Iterator[None]:
+    with closing(Outlets(service)) as outlets, Background(stop) as background:
+        service.start(background)
+        outlets.start(background)
+        yield
 
 
 def _listener(port: int | None, once: bool) -> socket.socket:

@@ -20,9 +20,10 @@ from stream.background import Background
 from stream.clock import wall_clock
 from stream.config_file import load_config
 from stream.model_file import load_models
+from stream.outlets.wiring import Outlets
 from stream.refitter import TICK_SECONDS, Refitter
 from stream.service import Service
-from stream.store import decisions
+from stream.store import decisions, marks
 
 _log = logging.getLogger("sparecast")
 
@@ -63,7 +64,11 @@ def _start(path: Path, options: Options, stack: ExitStack, stop: Event) -> None:
     service = stack.enter_context(Service(config, options.database, (lambda: now) if now else wall_clock))
     if now:
         _refuse_to_go_back(service, now)
-        _log.warning("The clock stands at %s UTC", moment(now))
+        _log.warning("The clock stands at %s UTC, and nothing is approved automatically", moment(now))
+    outlets = stack.enter_context(closing(Outlets(service, may_approve=now is None)))
+    if listener and not options.worker:
+        with service.writing() as connection:
+            marks.put(connection, marks.ADDRESS, url_of(listener))
     link = stack.enter_context(closing(KafkaLink(service, access))) if access else None
     refitter = Refitter(service)
     if not options.worker:
@@ -73,6 +78,7 @@ def _start(path: Path, options: Options, stack: ExitStack, stop: Event) -> None:
     service.decide(everything=now is not None)
     background = stack.enter_context(Background(stop))
     service.start(background)
+    outlets.start(background)
     if config.fitting.refit:
         background.repeat("Refitting", refitter.tick, TICK_SECONDS)
     if link:

@@ -24,7 +24,7 @@ def backup(database: URL, out: Path) -> None:
 
 
 def restore(file: Path, database: URL) -> None:
-    rows = backups.copy(location.in_file(file), database)
+    rows = backups.restore(file, database)
     terminal.say(f"Restored {counted(rows, 'row')} from {file} to {location.name_of(database)}.")
     terminal.say(
         "Repeat each `clear` that was made since the backup, and check the open orders before acting on an alert."

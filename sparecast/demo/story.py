@@ -1,14 +1,19 @@
 """Loads the simulated past into a service and streams the rest over HTTP, moving the service's clock along with it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 
+from msgspec.structs import replace
+
 from schemas.durations import WEEK
+from schemas.errors import Conflict
 from schemas.events import Event
 from schemas.outputs import Alert
+from schemas.purchasing import Approval
 from schemas.wording import counted
 from sparecast.demo.fleet import LIVE, PART, PAST, SimulatedFleet
-from stream import listings
+from stream import actions, listings
 from stream.clock import wall_clock
 from stream.http_sender import HttpSender
 from stream.intake import Input
@@ -67,12 +72,20 @@ class Story:
 
     def _answer(self, alert: Alert, week: int, service: Service) -> str:
         if week < _BUYER_LEAVES_IN_WEEK:
-            ordered, ref = self.clock() + timedelta(days=1), f"PO-{week}"
-            arrives = ordered + service.config.parts[PART].lead_time
-            self._coming += [
-                Event(time=ordered, type="ordered", part=PART, quantity=alert.quantity, ref=ref),
-                Event(time=arrives, type="received", part=PART, quantity=alert.quantity, ref=ref),
-            ]
+            approval = Approval(seen=alert.quantity, by="the simulated buyer")
+            # Whoever is watching may have been quicker.
+            with suppress(Conflict):
+                made = actions.approve(service, alert.alert, approval)
+                ordered = Event(
+                    time=self.clock() + timedelta(days=1),
+                    type="ordered",
+                    part=PART,
+                    quantity=made.quantity,
+                    ref=f"PO-{week}",
+                    request=made.reference,
+                )
+                arrives = ordered.time + service.config.parts[PART].lead_time
+                self._coming += [ordered, replace(ordered, time=arrives, type="received")]
         worst = alert.drivers[0]
         exceedances = counted(round(sum(worst.counts.values())), "exceedance")
         return f"reorder alert {alert.status}: order {alert.quantity} {PART} ({worst.asset} had {exceedances})"
@@ -85,7 +98,7 @@ def _send(sender: HttpSender, events: list[Event]) -> None:
 def _told(event: Event) -> list[str]:
     lines = {
         "failed": f"{event.asset}'s bearing fails and takes a spare",
-        "ordered": f"the buyer orders {event.quantity}, which resolves the alert",
+        "ordered": f"the buyer has approved it, and orders {event.quantity}",
         "received": f"{event.quantity} delivered",
     }
     return [lines[event.type]] if event.type in lines else []

@@ -11,10 +11,11 @@ from fastapi.responses import HTMLResponse
 
 from processors.findings import findings
 from schemas import contracts
-from schemas.errors import InputError, SparecastError, TooLarge
+from schemas.errors import Conflict, InputError, NotFound, SparecastError, TooLarge
 from schemas.wire import Problem
 from sparecast import __version__
-from sparecast.http import health_routes, input_routes, list_routes, model_routes
+from sparecast.dashboard import routes as dashboard
+from sparecast.http import action_routes, health_routes, input_routes, list_routes, model_routes
 from sparecast.http.body import Reception
 from sparecast.http.guards import OPEN_PATHS, Guards
 from sparecast.http.shared import Running, answers, as_json
@@ -49,7 +50,7 @@ def create_app(
     app.add_exception_handler(SparecastError, _refused)
     app.add_exception_handler(RequestValidationError, _refused)
     app.state.service, app.state.refitter = service, refitter or Refitter(service)
-    app.state.simulated = demo_pages is not None
+    app.state.token, app.state.simulated = token, demo_pages is not None
     for path, page in (demo_pages or {}).items():
         app.add_route(path, partial(_page, page), methods=["GET"])
     app.state.observer, app.state.reception = Observer(service), Reception()
@@ -71,7 +72,14 @@ def _with_routes(worker: bool) -> FastAPI:
     app = FastAPI(openapi_url=None, generate_unique_id_function=lambda route: route.name)
     app.include_router(health_routes.router)
     if not worker:
-        for router in (input_routes.router, list_routes.router, model_routes.router, _pages):
+        for router in (
+            input_routes.router,
+            list_routes.router,
+            action_routes.router,
+            model_routes.router,
+            dashboard.router,
+            _pages,
+        ):
             app.include_router(router, responses=_REFUSALS)
     return app
 
@@ -84,7 +92,7 @@ def _refused(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return as_json(Problem(" ".join(f"{each['loc'][-1]}: {each['msg']}." for each in error.errors())), 422)
     if isinstance(error, InputError):
-        return as_json(Problem(str(error)), 413 if isinstance(error, TooLarge) else 400)
+        return as_json(Problem(str(error)), {TooLarge: 413, NotFound: 404, Conflict: 409}.get(type(error), 400))
     return as_json(Problem(f"{error} Try again."), 503, {"Retry-After": "5"})
 
 
@@ -98,7 +106,7 @@ def _asyncapi(service: Running) -> Response:
     return as_json(contracts.asyncapi(service.config.kafka.topics, __version__))
 
 
-@_pages.get("/")
+@_pages.get("/report")
 def _report(request: Request, service: Running) -> Response:
     with service.current_state() as state:
         rejected, first = rejections.count(state), listings.rejected(state, "", 20).items

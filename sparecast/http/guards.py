@@ -4,13 +4,13 @@ Without a token the service trusts whoever can reach its loopback port. A web pa
 operator's browser can, so requests that name another host or come from another origin are refused.
 """
 
-import secrets
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
-from starlette.datastructures import Headers
-from starlette.responses import JSONResponse
+from starlette.requests import Request
+from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from sparecast.http import sessions
 from stream.addresses import is_loopback
 
 OPEN_PATHS = ("/healthz", "/readyz")
@@ -28,27 +28,41 @@ class Guards:
             return
         self._requests += 1
         try:
-            await (self._refusal(Headers(scope=scope)) or self._app)(scope, receive, send)
+            await (self._refusal(Request(scope)) or self._app)(scope, receive, send)
         finally:
             self._requests -= 1
 
-    def _refusal(self, headers: Headers) -> JSONResponse | None:
+    def _refusal(self, request: Request) -> Response | None:
+        headers = request.headers
         host = headers.get("host", "")
         if not self._token and not is_loopback(_hostname(host)):
             detail = "Without SPARECAST_TOKEN the service answers only to localhost and 127.0.0.1."
             return JSONResponse({"detail": detail}, 403)
         if "origin" in headers and headers["origin"].partition("://")[2].lower() != host.lower():
             return JSONResponse({"detail": "Pages of other sites may not use this service."}, 403)
-        if self._token:
-            scheme, _, given = headers.get("authorization", "").partition(" ")
-            if not (
-                scheme.lower() == "bearer" and secrets.compare_digest(given.strip().encode(), self._token.encode())
-            ):
-                detail = "Send the service's token as `Authorization: Bearer TOKEN`."
-                return JSONResponse({"detail": detail}, 401, {"WWW-Authenticate": "Bearer"})
+        if self._token and request.scope["path"] != sessions.SIGN_IN and (refusal := _unknown(request, self._token)):
+            return refusal
         if self._requests > MOST_REQUESTS:
             return JSONResponse({"detail": "The service is busy. Try again shortly."}, 503, {"Retry-After": "1"})
         return None
+
+
+def _unknown(request: Request, token: str) -> Response | None:
+    scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer" and sessions.is_token(given, token):
+        return None
+    if person := sessions.person_in(request.cookies.get(sessions.COOKIE, ""), token):
+        request.state.person = person
+        # A browser sends its cookie whoever asks it to, but lets only our own pages set a header.
+        if request.method in ("GET", "HEAD") or "x-sparecast" in request.headers:
+            return None
+        return JSONResponse({"detail": "Only the dashboard's own pages may act with its sign-in."}, 403)
+    path = request.scope["path"]
+    if request.method == "GET" and "text/html" in request.headers.get("accept", "") and not path.startswith("/v1/"):
+        then = f"{path}?{request.scope['query_string'].decode('latin-1')}".removesuffix("?")[:400]
+        return RedirectResponse(f"{sessions.SIGN_IN}?{urlencode({'then': then})}", 303)
+    detail = "Send the service's token as `Authorization: Bearer TOKEN`."
+    return JSONResponse({"detail": detail}, 401, {"WWW-Authenticate": "Bearer"})
 
 
 def _hostname(host: str) -> str:

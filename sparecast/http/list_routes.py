@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Query, Request, Response
 
 from schemas.outputs import Alert, AlertStatus, Forecast, Note, Rejection, Risk, WeeklyCount
+from schemas.purchasing import AuditEntry, Delivery, PurchaseRequest
 from schemas.wire import Page
 from sparecast.http.shared import Running, answers, as_json
 from stream import listings
@@ -58,6 +59,29 @@ def alerts(
     """Each alert once, in its latest state, oldest first."""
     with service.current_state() as state:
         return _page(request, listings.alerts(state, cursor, limit, part=part, kind=kind, status=status))
+
+
+@router.get("/purchase-requests", responses=answers(Page[PurchaseRequest]))
+def purchase_requests(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, part: Only = None
+) -> Response:
+    """Each purchase request as it stands, oldest first."""
+    with service.current_state() as state:
+        return _page(request, listings.purchase_requests(state, cursor, limit, part))
+
+
+@router.get("/deliveries", responses=answers(Page[Delivery]))
+def deliveries(request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
+    """The messages for people, webhooks and the ERP, newest first."""
+    with service.database.reading() as state:
+        return _page(request, listings.deliveries(state, cursor, limit))
+
+
+@router.get("/audit", responses=answers(Page[AuditEntry]))
+def audit(request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000) -> Response:
+    """Who did what, newest first."""
+    with service.database.reading() as state:
+        return _page(request, listings.audit(state, cursor, limit))
 
 
 @router.get("/rejected", responses=answers(Page[Rejection]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from processors.forecast import Level
 from schemas.outputs import Forecast
 from schemas.records import Floats
 
@@ -29,12 +30,6 @@ class Chart(NamedTuple):
     paths: list[tuple[str, str]]
     """The class and the outline of each shape."""
     markers: Sequence[Tick] = ()
-
-
-class Level(NamedTuple):
-    time: datetime
-    target: int
-    position: int | None
 
 
 def demand_chart(forecast: Forecast, age_only: Forecast | None) -> Chart:
@@ -111,7 +106,7 @@ def plain_chart(x_title: str, y_title: str, series: Sequence[Series], dates: boo
     every_x, every_y = (np.concatenate(axis) for axis in ([each.x for each in series], [each.y for each in series]))
     y_values = _fine_values(every_y, 5)
     if dates:
-        x = _scale(every_x.min(), every_x.max(), LEFT, RIGHT)
+        x = _scale(every_x.min(), max(every_x.max(), every_x.min() + 1), LEFT, RIGHT)
         start, end = (datetime.fromtimestamp(each, UTC) for each in (every_x.min(), every_x.max()))
         x_ticks = [Tick(x(time.timestamp()), label) for time, label in date_ticks(start, end, 5)]
     else:
@@ -124,13 +119,18 @@ def plain_chart(x_title: str, y_title: str, series: Sequence[Series], dates: boo
 
 
 def _outline(series: Series, x: Callable[[float], float], y: Callable[[float], float]) -> str:
-    points = [(f"{x(across):.1f}", f"{y(up):.1f}") for across, up in zip(series.x, series.y, strict=True)]
+    """A NaN breaks a line."""
     step = {"dots": "M{} {}h0", "steps": "H{}V{}"}.get(series.kind.split()[0], "L{} {}")
-    return "".join(["M{} {}".format(*points[0]), *(step.format(*each) for each in points)]) if points else ""
+    moves, broken = [], True
+    for across, up in zip(series.x, series.y, strict=True):
+        if not math.isnan(up):
+            moves.append(("M{} {}h0" if broken else step).format(f"{x(across):.1f}", f"{y(up):.1f}"))
+        broken = math.isnan(up)
+    return "".join(moves)
 
 
 def _fine_values(values: Floats, most: int) -> list[float]:
-    low, high = values.min(initial=0), values.max(initial=0)
+    low, high = np.nanmin([0, *values]), np.nanmax([0, *values])
     unit = 10.0 ** (math.floor(math.log10(high - low)) - 2) if high - low > 1e-12 else 1.0
     return [each * unit for each in _round_values(low / unit, max(high / unit, low / unit + 1), most)]
 

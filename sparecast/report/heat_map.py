@@ -36,48 +36,59 @@ class HeatMap(NamedTuple):
 
 
 def heat_maps(weekly: WeeklyCounts, now: datetime) -> list[HeatMap]:
-    known = [week for week in weekly.weeks if week <= week_of(now - MICROSECOND)]
-    if not known:
-        return []
-    weeks = range(max(known[0], known[-1] - _MOST_WEEKS + 1), known[-1] + 1)
-    names = sorted(weekly.rows)
-    rows = np.array([weekly.rows[name] for name in names])
-    slots = weekly.config.scada.slots_per_week
+    """Each threshold's, of the assets with the most of late."""
+    maps = (
+        heat_map(weekly, now, name, sorted(hottest_first(weekly, now, name)[:_MOST_ASSETS]))
+        for name in weekly.config.thresholds
+    )
+    return [each for each in maps if each]
+
+
+def hottest_first(weekly: WeeklyCounts, now: datetime, threshold: str) -> list[str]:
+    column, recent = list(weekly.config.thresholds).index(threshold), np.zeros(len(weekly.rows), np.int64)
+    for week in _known_weeks(weekly, now)[-_RECENT_WEEKS:]:
+        recent += weekly.in_week(week)[:, column, EXCEEDED]
+    return sorted(weekly.rows, key=lambda name: (-recent[weekly.rows[name]], name))
+
+
+def heat_map(
+    weekly: WeeklyCounts, now: datetime, threshold: str, assets: list[str], most_weeks: int = _MOST_WEEKS
+) -> HeatMap | None:
+    if not (known := _known_weeks(weekly, now)) or not assets:
+        return None
+    # A feed that has stopped must show as a gap, and not as the map's end.
+    last = max(known[-1], min(week_of(now) - 1, known[-1] + _RECENT_WEEKS))
+    weeks = range(max(known[0], last - most_weeks + 1), last + 1)
+    slots, column = weekly.config.scada.slots_per_week, list(weekly.config.thresholds).index(threshold)
     least = sorted({max(1, round(share * slots)) for share in _SHADES})
     bounds = zip(least, [*least[1:], slots + 1], strict=True)
     labels = ["0", *(f"{low}\u2013{high - 1}" if high - low > 1 else str(low) for low, high in bounds)]
     start = monday_of(weeks.start)
-    ticks = [
-        Tick((time - start) / WEEK / len(weeks), label)
-        for time, label in date_ticks(start, monday_of(weeks.stop) - timedelta(days=1), 6)
-    ]
-    recent = sum(weekly.in_week(week)[rows, :, EXCEEDED].astype(np.int64) for week in known[-_RECENT_WEEKS:])
-    maps = []
-    for column, (name, threshold) in enumerate(weekly.config.thresholds.items()):
-        shown = np.sort(np.argsort(-np.asarray(recent)[:, column], kind="stable")[:_MOST_ASSETS])
-        tallies = np.zeros((len(shown), len(weeks), len(weekly.config.thresholds), FIGURES), np.int16)
-        for week in known:
-            if week in weeks:
-                tallies[:, week - weeks.start] = weekly.in_week(week)[rows[shown]]
-        usable = weekly.usable(tallies)[..., column]
-        exceeded, valid = tallies[:, :, column, EXCEEDED], tallies[:, :, column, VALID]
-        shades = np.where(usable, np.searchsorted(least, exceeded * float(slots) / np.maximum(valid, 1), "right"), -1)
-        latest = (each[:, -_LATEST_LISTED:].tolist() for each in (exceeded, valid, usable))
-        maps.append(
-            HeatMap(
-                name=name,
-                meaning=threshold.meaning,
-                assets=[names[index] for index in shown],
-                all_assets=len(names),
-                weeks=len(weeks),
-                paths=_strokes(shades),
-                legend=[(f"shade{shade}", label) for shade, label in enumerate(labels)],
-                ticks=ticks,
-                latest_mondays=[monday_of(week) for week in weeks[-_LATEST_LISTED:]],
-                latest=[list(zip(*row, strict=True)) for row in zip(*latest, strict=True)],
-            )
-        )
-    return maps
+    dates = date_ticks(start, monday_of(weeks.stop) - timedelta(days=1), 6)
+    rows = [weekly.rows[name] for name in assets]
+    tallies = np.zeros((len(assets), len(weeks), len(weekly.config.thresholds), FIGURES), np.int16)
+    for week in (week for week in known if week in weeks):
+        tallies[:, week - weeks.start] = weekly.in_week(week)[rows]
+    usable = weekly.usable(tallies)[..., column]
+    exceeded, valid = tallies[:, :, column, EXCEEDED], tallies[:, :, column, VALID]
+    shades = np.where(usable, np.searchsorted(least, exceeded * float(slots) / np.maximum(valid, 1), "right"), -1)
+    latest = (each[:, -_LATEST_LISTED:].tolist() for each in (exceeded, valid, usable))
+    return HeatMap(
+        name=threshold,
+        meaning=weekly.config.thresholds[threshold].meaning,
+        assets=assets,
+        all_assets=len(weekly.rows),
+        weeks=len(weeks),
+        paths=_strokes(shades),
+        legend=[(f"shade{shade}", label) for shade, label in enumerate(labels)],
+        ticks=[Tick((time - start) / WEEK / len(weeks), label) for time, label in dates],
+        latest_mondays=[monday_of(week) for week in weeks[-_LATEST_LISTED:]],
+        latest=[list(zip(*row, strict=True)) for row in zip(*latest, strict=True)],
+    )
+
+
+def _known_weeks(weekly: WeeklyCounts, now: datetime) -> list[int]:
+    return [week for week in weekly.weeks if week <= week_of(now - MICROSECOND)]
 
 
 def _strokes(shades: NDArray[np.intp]) -> list[tuple[str, str]]:

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from processors.forecast import Level
 from processors.planner import Assessment, Outcome, Planner
 from schemas.outputs import Forecast, Risk
 from sparecast.advice import Advice, advice_for, most_urgent_first, other_alerts
-from sparecast.report.charts import Chart, Level, demand_chart, history_chart
+from sparecast.report.charts import Chart, demand_chart, history_chart
 from sparecast.report.heat_map import heat_maps
 from sparecast.report.rendering import Run, render
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from processors.alert_reasons import unit_name
 from schemas.outputs import Note, Rejection
@@ -25,13 +25,17 @@ class Run(NamedTuple):
 
 
 def render(template: str, run: Run, **values: Any) -> str:
-    return _environment().get_template(template).render(run=run, most_notes=_MOST_NOTES, **values)
+    return fill(template, run=run, most_notes=_MOST_NOTES, **values)
+
+
+def fill(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("sparecast.report"),
+        loader=ChoiceLoader([PackageLoader("sparecast.report"), PackageLoader("sparecast.dashboard")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -27,6 +27,7 @@ class KafkaLink:
         self._cluster = Cluster(access)
         self._reachable = False
         self._lag: Offsets = {}
+        self._ends: Offsets = {}
         with service.writing() as connection:
             publishing.open_kafka(connection)
         self._consuming, self._relay = Consuming(service, access), relay.Relay(service, access)
@@ -61,11 +62,16 @@ class KafkaLink:
             spans = self._cluster.spans(self._topics.records, self._topics.events)
         except (BrokerUnavailable, AccessRefused):
             self._reachable, self._lag = False, {}
+            self._service.note_unrest()
             raise
         self._reachable = True
         with self._service.database.reading() as connection:
             stored = positions.load(connection)
         self._lag = {each: len(range(max(stored.get(each, 0), span.start), span.stop)) for each, span in spans.items()}
+        # A live feed always has a message in flight. Lagging is not to have stored what was there last time.
+        ends, self._ends = self._ends, {each: span.stop for each, span in spans.items()}
+        if any(lag and (each not in ends or stored.get(each, 0) < ends[each]) for each, lag in self._lag.items()):
+            self._service.note_unrest()
 
     def _renew(self) -> None:
         with self._service.writing() as connection:

@@ -136,7 +136,7 @@ def _event(time: datetime, fields: dict[str, str], numbers: dict[str, float], co
         if name and (fault := name_fault(name)):
             raise _BadEvent("bad_name", f"The {field} {fault}. Correct it.")
     needs = _NEEDS[kind]
-    if not names["ref"]:
+    if not (names["ref"] or names["request"]):
         # Without an order to look at, these must say it themselves.
         needs += {"received": ("quantity",), "cancelled": ("part",)}.get(kind, ())
     if missing := [field for field in needs if not fields.get(field)]:

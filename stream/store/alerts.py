@@ -7,7 +7,9 @@ from sqlalchemy import Connection, func, select
 
 from processors.alerts import AlertState
 from processors.watch import WatchState
+from schemas.errors import NotFound
 from schemas.outputs import Alert
+from schemas.wording import quoted
 from stream.store import tables
 from stream.store.statements import as_json, upsert
 
@@ -27,12 +29,19 @@ def newest_states(connection: Connection) -> list[AlertState | WatchState]:
     """The newest alert about each matter."""
     newest = select(func.max(_alerts.id)).group_by(_alerts.kind, _alerts.part, _alerts.ref)
     rows = connection.execute(select(_alerts.kind, _alerts.state).where(_alerts.id.in_(newest)).order_by(_alerts.id))
-    return [
-        msgspec.json.decode(state, type=AlertState)
-        if kind == "reorder"
-        else msgspec.json.decode(state, type=WatchState)
-        for kind, state in rows
-    ]
+    return [decoded(kind, state) for kind, state in rows]
+
+
+def get(connection: Connection, alert: str) -> AlertState | WatchState:
+    for kind, state in connection.execute(select(_alerts.kind, _alerts.state).filter_by(alert=alert)):
+        return decoded(kind, state)
+    raise NotFound(f"There is no alert {quoted(alert)}. Give the `alert` of one in /v1/alerts, not its `id`.")
+
+
+def decoded(kind: str, state: str) -> AlertState | WatchState:
+    if kind == "reorder":
+        return msgspec.json.decode(state, type=AlertState)
+    return msgspec.json.decode(state, type=WatchState)
 
 
 def after(connection: Connection, last_id: int, most: int, **wanted: str | None) -> list[tuple[int, Alert]]:

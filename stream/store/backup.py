@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import URL, Connection, MetaData, Table, delete, func, insert, select
 
 from schemas.errors import InputError
-from stream.store import formats, location
+from stream.clock import wall_clock
+from stream.store import formats, location, marks
 from stream.store.database import Database
 from stream.store.statements import is_postgres, take_turn
 
@@ -32,7 +33,11 @@ def back_up(source: URL, file: Path) -> int:
     return rows
 
 
-def copy(source_url: URL, target_url: URL) -> int:
+def restore(file: Path, target: URL) -> int:
+    return copy(location.in_file(file), target, restoring=True)
+
+
+def copy(source_url: URL, target_url: URL, restoring: bool = False) -> int:
     with closing(open_existing(source_url)) as source, source.reading() as reading:
         stored = formats.stored(reading, source.name)
         assert stored is not None
@@ -44,7 +49,10 @@ def copy(source_url: URL, target_url: URL) -> int:
             others = set(_tables(writing))
             formats.upgrade(writing, stored)
             ours = [table for name, table in _tables(writing).items() if name not in others]
-            return sum(_copy_table(table, reading, writing) for table in ours if table.name != "alembic_version")
+            rows = sum(_copy_table(table, reading, writing) for table in ours if table.name != "alembic_version")
+            if restoring:
+                marks.put(writing, marks.RESTORED, wall_clock())
+            return rows
 
 
 def open_existing(url: URL) -> Database:

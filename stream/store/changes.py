@@ -31,6 +31,8 @@ class Change(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Weeks whose counts have fallen, which a planner in memory cannot follow."""
     rejections: bool = False
     models: bool = False
+    requests: Sequence[str] = ()
+    """The parts whose purchase requests have changed."""
 
     @classmethod
     def of_counts(cls, keys: Sequence[AssetWeek], thresholds: Sequence[str], tallies: Tallies) -> "Change":
@@ -53,7 +55,7 @@ class Backlog(NamedTuple):
 
 
 def add(connection: Connection, change: Change) -> None:
-    urgent = bool(change.events or change.cleared or change.models)
+    urgent = bool(change.events or change.cleared or change.models or change.requests)
     if urgent or change.keys or change.rejections:
         row = {"urgent": urgent, "created": to_microseconds(wall_clock()), "body": msgspec.msgpack.encode(change)}
         connection.execute(insert(tables.changes), row)

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from processors.weeks import from_microseconds, to_microseconds
 from schemas.messages import Outgoing
+from schemas.outlets import PURCHASING
 from stream.clock import wall_clock
 from stream.store import tables
 from stream.store.statements import as_json, in_portions, upsert
@@ -67,16 +68,19 @@ def try_again(connection: Connection, outlet: str) -> None:
 def queues(connection: Connection) -> dict[str, Queue]:
     found = {name: Queue(0, 0, None) for name in connection.scalars(select(_outlets.name))}
     first = func.min(_outbox.created).filter(_outbox.refusal.is_(None))
-    query = select(_outbox.outlet, func.count(), func.count(_outbox.refusal), first).group_by(_outbox.outlet)
-    for outlet, every, refused, created in connection.execute(query):
+    query = select(_outbox.outlet, func.count(), func.count(_outbox.refusal), first).filter_by(delivered=None)
+    for outlet, every, refused, created in connection.execute(query.group_by(_outbox.outlet)):
         found[outlet] = Queue(every - refused, refused, created and from_microseconds(created))
     return found
 
 
 def drop_abandoned(connection: Connection, before: datetime) -> int:
-    """Close the outlets that were last served `before`, and drop their messages and old refused ones."""
+    """Close the outlets that were last served `before`, and drop their messages and old finished ones."""
     limit = to_microseconds(before)
     connection.execute(delete(tables.outlets).where(_outlets.last_used < limit))
     unserved = _outbox.outlet.not_in(select(_outlets.name))
     given_up = _outbox.refusal.is_not(None) & (_outbox.created < limit)
-    return connection.execute(delete(tables.outbox).where(unserved | given_up)).rowcount
+    # A purchase request stays for as long as it counts towards a position.
+    doomed = (unserved | given_up) & (_outbox.outlet != PURCHASING) & _outbox.delivered.is_(None)
+    connection.execute(delete(tables.outbox).where(_outbox.delivered < limit))
+    return connection.execute(delete(tables.outbox).where(doomed)).rowcount

@@ -51,3 +51,8 @@ def _digest(rejection: Rejection) -> str:
     return sha256(msgspec.json.encode([rejection.source, rejection.line, rejection.code, rejection.text])).hexdigest()[
         :32
     ]
+
+
+def newest(connection: Connection, most: int) -> list[Rejection]:
+    bodies = connection.scalars(select(tables.rejections.c.body).order_by(tables.rejections.c.id.desc()).limit(most))
+    return [msgspec.json.decode(body, type=Rejection) for body in bodies]

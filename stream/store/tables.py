@@ -118,7 +118,50 @@ outbox = Table(
     Column("key", Text, nullable=False),
     Column("created", BigInteger, nullable=False),
     Column("refusal", Text),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("due", BigInteger),
+    Column("failure", Text),
+    Column("delivered", BigInteger),
     Column("body", Text, nullable=False),
     Index("outbox_by_outlet", "outlet", "id"),
     sqlite_autoincrement=True,
+)
+requests = Table(
+    "requests",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    Column("reference", Text, nullable=False, unique=True),
+    Column("part", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+attention = Table(
+    "attention",
+    metadata,
+    Column("alert", _Name, primary_key=True),
+    Column("body", Text, nullable=False),
+)
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    Column("body", Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+levels = Table(
+    "levels",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    Column("part", Text, nullable=False),
+    Column("time", BigInteger, nullable=False),
+    Column("target", BigInteger, nullable=False),
+    Column("position", BigInteger),
+    Index("levels_by_part", "part", "id"),
+    sqlite_autoincrement=True,
+)
+marks = Table(
+    "marks",
+    metadata,
+    Column("name", _Name, primary_key=True),
+    Column("value", Text, nullable=False),
 )

@@ -3,7 +3,8 @@
 import re
 import secrets
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from datetime import timedelta
 from threading import Event
 
 import httpx
@@ -11,7 +12,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from sparecast.http.app import create_app
 from sparecast.http.server import listen, serving, url_of
+from stream.clock import wall_clock
 from stream.config_file import parse_config
+from stream.outlets.wiring import Outlets
 from stream.service import Service
 from stream.store import location
 from tests.servers.process import Server
@@ -44,6 +47,17 @@ class Client:
     def alerts(self, kind="reorder"):
         return [(each["status"], each["quantity"]) for each in self.items(f"alerts?kind={kind}")]
 
+    def act(self, action, alert=None, **body):
+        """On the newest reorder alert, unless another is named."""
+        alert = alert or self.items("alerts?kind=reorder")[-1]["alert"]
+        return self.http.post(f"/v1/alerts/{alert}/{action}", json=body)
+
+    def requests(self):
+        return [(each["status"], each["quantity"]) for each in self.items("purchase-requests")]
+
+    def position(self):
+        return self.items("forecasts")[0]["position"]
+
     def counts(self):
         return [(each["asset"], each["valid"], each["exceeded"]) for each in self.items("weekly")]
 
@@ -59,7 +73,7 @@ class Embedded(Client):
     """It has no background threads, so it decides only when a request makes it."""
 
     def __init__(self, database, config=PUBLISHED):
-        self.database, self.now = database, at(1)
+        self.database, self.now, self.skipped = database, at(1), timedelta()
         self._stack = ExitStack()
         self.restart(config)
 
@@ -67,10 +81,22 @@ class Embedded(Client):
         self.close()
         url = location.from_url(self.database)
         self.service = self._stack.enter_context(Service(parse_config(config), url, lambda: self.now))
+        self.service.timer = lambda: wall_clock() + self.skipped
+        self.outlets = self._stack.enter_context(closing(Outlets(self.service)))
         listener = self._stack.enter_context(listen("127.0.0.1", 0, token))
         self._stack.enter_context(serving(create_app(self.service, token), listener, Event()))
         super().__init__(url_of(listener))
         self._stack.callback(self.http.close)
+
+    def work(self, seconds=0):
+        """Lets that much time pass, and then does what the background threads would."""
+        self.skipped += timedelta(seconds=seconds)
+        self.service.decide()
+        self.outlets.teller.tick()
+        for courier in self.outlets.couriers:
+            while courier.step():
+                pass
+        self.service.decide()
 
     def close(self):
         self._stack.close()

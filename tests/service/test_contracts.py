@@ -31,17 +31,24 @@ def test_the_contract_of_an_event_has_its_every_field():
     assert wire.Event.__struct_fields__ == EVENT_FIELDS
 
 
-def test_every_route_answers_as_its_contract_says(service):
+def test_every_route_answers_as_its_contract_says(service, tmp_path):
+    service.restart(PUBLISHED + f'[purchasing]\nto = "csv"\nfolder = "{tmp_path}"')
     contract = service.http.get("/openapi.json").json()
     bodies = {"/v1/records": [*week(0, hot=80), SINGLES[0]], "/v1/events": [*EVENTS, event(0, "failed", "T77")]}
     service.post("events", {"time": "never"})
     service.now = at(3)
     operations = [(path, *each) for path, methods in contract["paths"].items() for each in methods.items()]
-    for path, method, operation in sorted(operations, key=lambda each: each[0] not in bodies):
-        if path in bodies:
+    why = {"reason": "Not yet."}
+    bodies |= {"/v1/entries": event(3, "counted", quantity=0), "/v1/deliveries/{id}/retry": {}}
+    bodies |= {"/v1/alerts/{alert}/snooze": why, "/v1/alerts/{alert}/dismiss": why, "/v1/alerts/{alert}/approve": {}}
+    bodies |= {"/v1/deliveries": None, "/v1/purchase-requests/{reference}/close": why}
+    for path, method, operation in sorted(operations, key=lambda each: [*bodies, each[0]].index(each[0])):
+        known = {"alert": service.items("alerts?kind=reorder"), "reference": service.items("purchase-requests")}
+        url = path.format(id=1, **{key: items[0][key] for key, items in known.items() if items})
+        if bodies.get(path) is not None:
             validate(bodies[path], operation["requestBody"]["content"]["application/json"]["schema"], contract)
         for options in ({"json": bodies.get(path)}, {"params": {"limit": 0}}, {"headers": {"Origin": "null"}}):
-            reply = service.http.request(method, path, **options)
+            reply = service.http.request(method, url, **options)
             if path != "/metrics":
                 promised = operation["responses"][str(reply.status_code)]["content"]["application/json"]["schema"]
                 validate(reply.json(), promised, contract)

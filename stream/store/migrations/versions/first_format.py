@@ -32,6 +32,7 @@ def upgrade() -> None:
     _input()
     _decisions()
     _output()
+    _people()
 
 
 def _input() -> None:
@@ -94,7 +95,22 @@ def _output() -> None:
         _text("key"),
         _long("created"),
         Column("refusal", Text),
+        Column("attempts", Integer, nullable=False, server_default="0"),
+        Column("due", BigInteger),
+        Column("failure", Text),
+        Column("delivered", BigInteger),
         _text("body"),
         sqlite_autoincrement=True,
     )
     op.create_index("outbox_by_outlet", "outbox", ["outlet", "id"])
+
+
+def _people() -> None:
+    reference = _text("reference", unique=True)
+    op.create_table("requests", _serial(), reference, _text("part"), _text("body"), sqlite_autoincrement=True)
+    op.create_table("attention", _key("alert"), _text("body"))
+    op.create_table("audit", _serial(), _text("body"), sqlite_autoincrement=True)
+    level = _text("part"), _long("time"), _long("target"), Column("position", BigInteger)
+    op.create_table("levels", _serial(), *level, sqlite_autoincrement=True)
+    op.create_index("levels_by_part", "levels", ["part", "id"])
+    op.create_table("marks", _key("name"), _text("value"))

@@ -1,0 +1,122 @@
+"""Purchase requests, and what people do about alerts."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from schemas.config import Quantity
+
+Stage = Literal["recorded", "pending", "refused", "sent", "ordered", "cancelled", "closed", "dry_run"]
+Fate = Literal["", "ordered", "received", "cancelled"]
+_ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
+Person = Annotated[str, Meta(max_length=100, pattern=_ONE_LINE)]
+Reason = Annotated[str, Meta(min_length=1, max_length=500, pattern=_ONE_LINE)]
+
+
+class PurchaseRequest(Struct, frozen=True, kw_only=True):
+    """A request to buy a part. Its `reference` is the same in the ERP and in every repeat."""
+
+    reference: str
+    part: str
+    material: str
+    quantity: int
+    needed_by: date
+    alert: str
+    time: datetime
+    approved_by: str
+    automatic: bool
+    reason: str
+    status: Stage | Literal["received"]
+    open_quantity: int
+    erp_number: str = ""
+    orders: tuple[str, ...] = ()
+    detail: str = ""
+
+
+class RequestState(Struct, frozen=True, kw_only=True):
+    """A request as it was made, and all that has become of it. Databases store it."""
+
+    made: PurchaseRequest
+    seen: int
+    """The alert's quantity at the approval."""
+    dry: bool
+    stage: Stage
+    quantity: int
+    """As the ERP has it now."""
+    detail: str = ""
+    attempted: datetime | None = None
+    """When it last set out for the ERP, unless it is known not to have arrived."""
+    destination: str = ""
+    erp_id: str = ""
+    erp_number: str = ""
+    orders: tuple[str, ...] = ()
+    fate: Fate = ""
+    """What events have made of it."""
+    open_quantity: int = 0
+    placed: int = 0
+    """What the orders that took its place add up to."""
+    holds: bool = False
+    """A buyer has cut it short, so the part's next request needs a person."""
+    changed: datetime | None = None
+
+    @property
+    def counted(self) -> int:
+        return 0 if self.dry or self.stage in ("cancelled", "closed") else self.quantity
+
+    @property
+    def view(self) -> PurchaseRequest:
+        return replace(
+            self.made,
+            status=self.fate or self.stage,
+            open_quantity=self.open_quantity,
+            erp_number=self.erp_number,
+            orders=self.orders,
+            detail=self.detail,
+        )
+
+
+class Approval(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """`seen` is the alert's quantity as it was shown. Without `quantity`, the alert's is requested."""
+
+    quantity: Quantity | None = None
+    seen: Quantity | None = None
+    by: Person = ""
+
+
+class Explained(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    reason: Reason
+    by: Person = ""
+
+
+class Snooze(Explained, frozen=True, kw_only=True):
+    days: Annotated[float, Meta(gt=0, le=366)] = 7
+
+
+class Signed(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    by: Person = ""
+
+
+class AuditEntry(Struct, frozen=True, kw_only=True):
+    time: datetime
+    by: str
+    action: str
+    part: str
+    subject: str
+    text: str
+
+
+class Delivery(Struct, frozen=True, kw_only=True):
+    """A message to an outlet other than Kafka."""
+
+    id: int
+    outlet: str
+    type: str
+    subject: str
+    status: Literal["waiting", "delivered", "refused"]
+    created: datetime
+    delivered: datetime | None
+    next_attempt: datetime | None
+    attempts: int
+    detail: str

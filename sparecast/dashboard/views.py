@@ -1,0 +1,132 @@
+"""Gathers what the pages about ordering show."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from sqlalchemy import Connection
+
+from processors.attention import Attention
+from processors.fitting.drift import drift
+from schemas.errors import NotFound
+from schemas.outputs import Alert, Forecast
+from schemas.wording import quoted, suggestion
+from sparecast.life_words import life_sentences
+from sparecast.model_words import model_sentences
+from sparecast.report.charts import demand_chart, history_chart
+from stream import listings
+from stream.service import Service
+from stream.store import assets, attention, decisions, deliveries, levels, models, requests
+
+_Item = TypeVar("_Item")
+_CARDS, _ROWS = 10, 50
+
+
+class Sheet(NamedTuple, Generic[_Item]):
+    """One page of a long list."""
+
+    rows: Sequence[_Item]
+    number: int
+    pages: int
+    total: int
+
+
+def sheet(rows: Sequence[_Item], number: int, size: int = _ROWS) -> Sheet[_Item]:
+    pages = max(-(-len(rows) // size), 1)
+    number = min(number, pages)
+    return Sheet(rows[(number - 1) * size : number * size], number, pages, len(rows))
+
+
+class Standing(NamedTuple):
+    alert: Alert
+    attention: Attention
+    forecast: Forecast | None
+
+
+def _standing(state: Connection, forecasts: Sequence[Forecast]) -> list[Standing]:
+    """The likeliest to run out first."""
+    by_part = {each.part: each for each in forecasts}
+    found = [
+        Standing(each.latest, known, by_part.get(each.latest.part))
+        for each, known in attention.unfinished(state)
+        if each.latest.status in ("opened", "updated")
+    ]
+    return sorted(found, key=lambda each: -((each.forecast and each.forecast.stockout_probability) or 0))
+
+
+def today(service: Service, page: int) -> dict[str, Any]:
+    with service.current_state() as state:
+        forecasts = decisions.forecasts_from(state)
+        standing = _standing(state, forecasts)
+        waiting = [each.view for each in requests.every(state) if each.open_quantity]
+        has_assets = bool(assets.count(state))
+    shown = [each for each in standing if not each.attention.set_aside]
+    return {
+        "orders": sheet([each for each in shown if each.alert.kind == "reorder"], page, _CARDS),
+        "others": [each for each in shown if each.alert.kind != "reorder"],
+        "set_aside": [each for each in standing if each.attention.set_aside],
+        "forecasts": forecasts,
+        "uncounted": [each.part for each in forecasts if each.position is None],
+        "requests": waiting,
+        "has_assets": has_assets,
+    }
+
+
+def parts(service: Service, search: str, page: int) -> dict[str, Any]:
+    with service.current_state() as state:
+        forecasts = {each.part: each for each in decisions.forecasts_from(state)}
+    found = [(name, forecasts.get(name)) for name in service.config.parts if search.casefold() in name.casefold()]
+    found.sort(
+        key=lambda each: (not (each[1] and each[1].shortage), -((each[1] and each[1].stockout_probability) or 0))
+    )
+    return {"parts": sheet(found, page), "search": search}
+
+
+def part(service: Service, name: str) -> dict[str, Any]:
+    config = service.config
+    if name not in config.parts:
+        raise NotFound(f"There is no part {quoted(name)}. {suggestion(name, config.parts)}")
+    with service.current_state() as state:
+        forecasts = listings.forecasts(state, "", 1, name).items
+        standing = [each for each in _standing(state, forecasts) if each.alert.part == name]
+        risks = [risk for _, every in decisions.risks_from(state, name, name) for risk in every]
+        past, model = levels.latest(state, name), models.states(state, config)[name]
+        requested = [each.view for each in reversed(requests.every(state, name))]
+    forecast = forecasts[0] if forecasts else None
+    with service.decider.planner() as (planner, now):
+        planner.ledger.advance(now)
+        orders = list(planner.ledger.stock[name].open_orders())
+        age_only = planner.assess(name, now, age_only=True).forecast if name in planner.monitored_parts else None
+        life = planner.fitted.get(name)
+        lately = drift(planner.fleet, name, life.for_use_with(config, name), now) if life else None
+    settings = config.parts[name]
+    configured = list(life_sentences(settings, config.scada)) if settings.life else []
+    return {
+        "name": name,
+        "settings": settings,
+        "forecast": forecast,
+        "standing": standing,
+        "plots": {
+            "age_only": age_only,
+            "demand": forecast and demand_chart(forecast, age_only),
+            "history": history_chart(past, now) if past and past[0].time < now else None,
+        },
+        "risks": sheet(sorted(risks, key=lambda each: -each.probability), 1),
+        "orders": sheet(orders, 1),
+        "requests": sheet(requested, 1).rows,
+        "model": model,
+        "sentences": [life.explanation, *model_sentences(life)] if life else configured,
+        "lately": lately,
+    }
+
+
+def sending(service: Service, page: int) -> dict[str, Any]:
+    with service.current_state() as state:
+        held_up = deliveries.before(state, 0, 2 * _ROWS, unfinished=True)
+        done = [each for _, each in deliveries.before(state, 0, _ROWS) if each.delivered]
+        made = [each.view for each in reversed(requests.every(state))]
+    return {"requests": sheet(made, page), "deliveries": [*(each for _, each in held_up), *done]}
+
+
+def audit(service: Service, cursor: str) -> dict[str, Any]:
+    with service.database.reading() as state:
+        return {"entries": listings.audit(state, cursor, _ROWS)}

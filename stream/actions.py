@@ -1,0 +1,196 @@
+"""What people do: each action and its line in the audit trail share one transaction."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+
+import msgspec
+from msgspec.structs import replace
+from sqlalchemy import Connection
+
+from processors import approval as approvals
+from processors.attention import Attention, size_of
+from schemas.errors import Conflict, InputError, Unavailable
+from schemas.messages import request_message
+from schemas.outlets import PURCHASING
+from schemas.outputs import Alert, Receipt, SetAside
+from schemas.purchasing import Approval, Delivery, Explained, PurchaseRequest, RequestState, Snooze
+from schemas.wording import moment, quoted, suggestion
+from stream.admission import latest_allowed
+from stream.intake import Input
+from stream.readers import bodies
+from stream.service import Service
+from stream.store import (
+    alerts,
+    assets,
+    attention,
+    audit,
+    changes,
+    decisions,
+    deliveries,
+    events,
+    marks,
+    outbox,
+    requests,
+)
+from stream.store.statements import take_turn
+
+_MOST_TRIES = 20
+
+
+def approve(service: Service, alert: str, approval: Approval) -> PurchaseRequest:
+    with decided(service) as connection:
+        state = request_for(connection, service, alerts.get(connection, alert).latest, approval, automatic=False)
+    service.decide()
+    return state.view
+
+
+@contextmanager
+def decided(service: Service) -> Iterator[Connection]:
+    """A transaction in which every event and request has had its decision, and no decision can follow."""
+    for _ in range(_MOST_TRIES):
+        with service.current_state():
+            pass
+        with service.writing() as connection:
+            decisions.hold_off(connection)
+            requests.lock(connection)
+            if not ((backlog := changes.backlog(connection)) and backlog.urgent):
+                yield connection
+                break
+    else:
+        raise Unavailable("Events are pouring in, so the quantity is not settled.")
+    service.ring()
+
+
+def request_for(
+    connection: Connection, service: Service, alert: Alert, approval: Approval, automatic: bool
+) -> RequestState:
+    config, of_part = service.config, requests.every(connection, alert.part)
+    of_alert = [each for each in of_part if each.made.alert == alert.alert]
+    alike = [each for each in of_alert if each.dry == config.purchasing.dry_run]
+    if earlier := approvals.repeated(alert, approval, alike):
+        return earlier
+    state = approvals.new_request(alert, approval, len(of_alert), config, service.clock(), automatic)
+    if not (automatic or state.dry):
+        marks.remove(connection, marks.RESTORED)
+        for each in (each for each in of_part if each.holds):
+            requests.change(connection, each.made.reference, partial(replace, holds=False))
+    requests.add(connection, state)
+    if state.stage == "pending":
+        outbox.add(connection, PURCHASING, [request_message(state.made)])
+    if not state.dry and outbox.is_open(connection, outbox.KAFKA):
+        outbox.add(connection, outbox.KAFKA, [request_message(state.made)])
+    made = f"{state.made.quantity} requested as {state.made.reference}, where the alert asked for {alert.quantity}"
+    audit.add(connection, approval.by, "approved", alert.part, alert.alert, f"{made}{' (dry run)' * state.dry}.")
+    return state
+
+
+def set_aside(service: Service, alert: str, why: Explained) -> Alert:
+    now = service.clock()
+    until = now + timedelta(days=why.days) if isinstance(why, Snooze) else None
+    aside = SetAside(by=why.by, reason=why.reason, time=now, until=until)
+    with decided(service) as connection:
+        state = alerts.get(connection, alert)
+        if not state.is_open:
+            raise Conflict("This alert is resolved, so there is nothing to set aside.")
+        attention.lock(connection)
+        known = attention.of(connection, [alert]).get(alert, Attention())
+        attention.save(connection, alert, replace(known, set_aside=aside, size_set_aside=size_of(state)))
+        action, text = ("snoozed", f"Until {moment(until)} UTC: {why.reason}") if until else ("dismissed", why.reason)
+        audit.add(connection, why.by, action, state.latest.part, alert, text)
+    return replace(state.latest, set_aside=aside)
+
+
+def close_request(service: Service, reference: str, why: Explained) -> PurchaseRequest:
+    with service.writing() as connection:
+        state = _close(connection, reference, why)
+    service.decide()
+    return state.view
+
+
+def _close(connection: Connection, reference: str, why: Explained) -> RequestState:
+    requests.lock(connection)
+    before = requests.get(connection, reference)
+    if before.stage == "closed":
+        return before
+    there = " It may be in the ERP, which is not told." if before.attempted or before.erp_number else ""
+    closed = partial(replace, stage="closed", holds=not before.dry, detail=f"Closed: {why.reason}{there}")
+    deliveries.discard(connection, outlet=PURCHASING, key=reference)
+    audit.add(connection, why.by, "closed", before.made.part, reference, why.reason)
+    return requests.change(connection, reference, closed)
+
+
+def retry(service: Service, id_: int, by: str) -> Delivery:
+    with service.writing() as connection:
+        requests.lock(connection)
+        delivery = _undelivered(connection, id_)
+        if delivery.outlet == PURCHASING:
+            # The remedy may have been to map the part to another material.
+            requests.change(connection, delivery.subject, partial(_pending_again, service))
+        deliveries.retry(connection, id_)
+        audit.add(connection, by, "retried", "", delivery.subject, f"Delivery {id_} to {delivery.outlet}.")
+        return deliveries.get(connection, id_)
+
+
+def _pending_again(service: Service, state: RequestState) -> RequestState:
+    if state.stage != "refused":
+        return state
+    material = service.config.purchasing.materials.get(state.made.part, state.made.part)
+    return replace(state, stage="pending", detail="", made=replace(state.made, material=material))
+
+
+def discard(service: Service, id_: int, why: Explained) -> Delivery:
+    """Giving up on the delivery of a purchase request closes that request."""
+    with service.writing() as connection:
+        requests.lock(connection)
+        delivery = _undelivered(connection, id_)
+        if delivery.outlet == PURCHASING:
+            _close(connection, delivery.subject, why)
+        deliveries.discard(connection, id=id_)
+        audit.add(
+            connection, why.by, "discarded", "", delivery.subject, f"Delivery {id_} to {delivery.outlet}: {why.reason}"
+        )
+    service.decide()
+    return delivery
+
+
+def _undelivered(connection: Connection, id_: int) -> Delivery:
+    if (delivery := deliveries.get(connection, id_)).delivered:
+        raise Conflict("This message has been delivered.")
+    return delivery
+
+
+def record(service: Service, body: bytes, by: str) -> Receipt:
+    """One event that a person vouches for. A wrong one is refused, and not kept as a rejection."""
+    try:
+        fields = msgspec.json.decode(body, type=dict[str, str | float | int | None])
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise InputError(f"{error}. Send one event as a JSON object.") from None
+    timed = fields | {"time": fields.get("time") or service.clock()}
+    read = bodies.read_events(msgspec.json.encode(timed), "The entry", service.config, latest_allowed())
+    if not read.events:
+        raise InputError(read.rejections[0].reason if read.rejections else "Give the event's type.")
+    event = read.events[0].event
+    with service.database.reading() as connection:
+        earlier = events.with_keys(connection, [event.key]).get(event.key)
+        known = assets.starting_at(connection, "") if event.asset and event.type != "installed" else [event.asset]
+    if earlier and earlier == (event if fields.get("time") else replace(event, time=earlier.time)):
+        return Receipt(accepted=1, rejected=0)
+    if event.asset not in known:
+        raise InputError(
+            f"No record or event has named the turbine {quoted(event.asset)}. {suggestion(event.asset, known)}"
+        )
+
+    def note(connection: Connection) -> None:
+        take_turn(connection, "events")
+        if events.with_keys(connection, [event.key]):
+            raise Conflict("An entry with this id has been recorded. To change it, void it and give a new id.")
+        facts = {"quantity": event.quantity, "value": event.value, "in": event.asset, "at": event.place}
+        facts |= {"ref": event.ref, "request": event.request, "on": f"{moment(event.time)} UTC"}
+        text = ", ".join(f"{name} {value}" for name, value in facts.items() if value not in (None, ""))
+        audit.add(connection, by, event.type, event.part, event.id, text)
+
+    receipt = service.store(Input("The entry", events=read), "http", note).events
+    service.decide()
+    return receipt

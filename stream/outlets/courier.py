@@ -1,0 +1,73 @@
+"""Takes one outlet's messages from the outbox. Each outlet has its own, so a dead one holds up no other."""
+
+import logging
+import random
+from datetime import timedelta
+
+from stream import decider
+from stream.outlets.outlet import Failed, Outlet, Refused
+from stream.service import Service
+from stream.store import deliveries
+from stream.store.deliveries import Letter
+from stream.store.membership import Deposed
+
+TICK_SECONDS = 0.5
+_log = logging.getLogger("sparecast")
+_FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 1.0, 300.0
+
+
+class Courier:
+    def __init__(self, service: Service, name: str, outlet: Outlet) -> None:
+        self.name, self.outlet, self._service = name, outlet, service
+        self._paused_until = service.timer()
+        self._trouble = ""
+
+    def step(self) -> bool:
+        """Whether it tried a message, so that more may wait."""
+        service = self._service
+        if not service.membership.holds(decider.ROLE) or service.timer() < self._paused_until:
+            return False
+        try:
+            with service.database.reading() as connection:
+                if letter := deliveries.next_due(connection, self.name, service.timer()):
+                    service.membership.confirm(connection, decider.ROLE)
+            if letter:
+                self._try(letter)
+            self._attend()
+        except Deposed:
+            return False
+        return letter is not None
+
+    def _try(self, letter: Letter) -> None:
+        try:
+            self.outlet.deliver(letter)
+        except Refused as refusal:
+            _log.error("%s refused a message, which waits for a retry: %s", self.name, refusal)
+            with self._service.writing() as connection:
+                deliveries.refused(connection, letter.id, str(refusal))
+        except Failed as failure:
+            self._suffer(failure)
+            seconds = min(_FIRST_WAIT_SECONDS * 2 ** min(letter.attempts, 20), _LONGEST_WAIT_SECONDS)
+            again = self._service.timer() + timedelta(
+                seconds=max(seconds * random.uniform(0.8, 1.2), failure.wait_seconds)
+            )
+            with self._service.writing() as connection:
+                deliveries.failed(connection, letter.id, str(failure), again)
+        else:
+            self._trouble = ""
+            with self._service.writing() as connection:
+                deliveries.delivered(connection, letter.id, self._service.timer())
+
+    def _attend(self) -> None:
+        try:
+            if self._service.timer() >= self._paused_until:
+                self.outlet.attend()
+        except (Failed, Refused) as failure:
+            self._suffer(failure)
+
+    def _suffer(self, failure: Failed | Refused) -> None:
+        if isinstance(failure, Failed) and failure.wait_seconds:
+            self._paused_until = self._service.timer() + timedelta(seconds=failure.wait_seconds)
+        if str(failure) != self._trouble:
+            self._trouble = str(failure)
+            _log.warning("%s will be tried again: %s", self.name, failure)

@@ -1,0 +1,16 @@
+"""The places that take purchase requests. To add one, write an `Erp` and give it a case in `erp_for`."""
+
+from schemas.outlets import Purchasing
+from stream.outlets.erps.erp import Erp
+from stream.outlets.erps.erpnext import ErpNext
+from stream.outlets.erps.odoo import Odoo
+from stream.outlets.erps.plain import Folder, Hook
+from stream.outlets.erps.sap import Sap
+from stream.outlets.erps.tryton import Tryton
+
+
+def erp_for(settings: Purchasing) -> Erp:
+    assert settings.to is not None
+    kinds = {"tryton": Tryton, "sap": Sap, "erpnext": ErpNext, "odoo": Odoo, "webhook": Hook, "csv": Folder}
+    erp: Erp = kinds[settings.to](settings)
+    return erp

@@ -1,0 +1,42 @@
+"""The open alerts, with what people have been told of each and have set aside."""
+
+from collections.abc import Collection
+
+import msgspec
+from sqlalchemy import Connection, delete, select
+
+from processors.alerts import AlertState
+from processors.attention import Attention
+from processors.watch import WatchState
+from stream.store import alerts, tables
+from stream.store.statements import as_json, in_portions, take_turn, upsert
+
+_attention, _alerts = tables.attention.c, tables.alerts.c
+_decoder = msgspec.json.Decoder(Attention)
+
+
+def lock(connection: Connection) -> None:
+    take_turn(connection, "attention")
+
+
+def unfinished(connection: Connection) -> list[tuple[AlertState | WatchState, Attention]]:
+    """The alerts that are open, or whose end is yet to be told."""
+    query = select(_alerts.kind, _alerts.state, _attention.body).order_by(_alerts.id)
+    query = query.outerjoin(tables.attention, _attention.alert == _alerts.alert)
+    rows = connection.execute(query.where((_alerts.status != "resolved") | _attention.alert.is_not(None)))
+    return [(alerts.decoded(kind, state), _decoder.decode(body or "{}")) for kind, state, body in rows]
+
+
+def of(connection: Connection, names: Collection[str]) -> dict[str, Attention]:
+    return {
+        alert: _decoder.decode(body)
+        for some in in_portions(names)
+        for alert, body in connection.execute(select(tables.attention).where(_attention.alert.in_(some)))
+    }
+
+
+def save(connection: Connection, alert: str, attention: Attention | None) -> None:
+    if attention is None:
+        connection.execute(delete(tables.attention).filter_by(alert=alert))
+    else:
+        upsert(connection, tables.attention, [{"alert": alert, "body": as_json(attention)}], ["alert"])

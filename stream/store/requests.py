@@ -1,0 +1,69 @@
+"""The purchase requests. Whoever changes one first takes the turn, so that no change is lost."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import msgspec
+from msgspec.structs import replace
+from sqlalchemy import Connection, insert, select, update
+
+from processors.approval import after_events
+from processors.stock import Stock
+from schemas.errors import NotFound
+from schemas.purchasing import RequestState
+from schemas.wording import quoted
+from stream.store import changes, tables
+from stream.store.statements import as_json, take_turn
+
+_requests = tables.requests.c
+_decoder = msgspec.json.Decoder(RequestState)
+
+
+def lock(connection: Connection) -> None:
+    take_turn(connection, "requests")
+
+
+def after(
+    connection: Connection, last_id: int = 0, most: int | None = None, **wanted: str | None
+) -> list[tuple[int, RequestState]]:
+    query = select(_requests.id, _requests.body).where(_requests.id > last_id).order_by(_requests.id).limit(most)
+    rows = connection.execute(query.filter_by(**{name: value for name, value in wanted.items() if value is not None}))
+    return [(id_, _decoder.decode(body)) for id_, body in rows]
+
+
+def every(connection: Connection, part: str | None = None) -> list[RequestState]:
+    return [state for _, state in after(connection, part=part)]
+
+
+def get(connection: Connection, reference: str) -> RequestState:
+    for _, state in after(connection, reference=reference):
+        return state
+    raise NotFound(f"There is no purchase request {quoted(reference)}.")
+
+
+def add(connection: Connection, state: RequestState) -> None:
+    row = {"reference": state.made.reference, "part": state.made.part, "body": as_json(state)}
+    connection.execute(insert(tables.requests), row)
+    changes.add(connection, changes.Change(requests=[state.made.part]))
+
+
+def change(connection: Connection, reference: str, step: Callable[[RequestState], RequestState]) -> RequestState:
+    lock(connection)
+    before = get(connection, reference)
+    if (state := step(before)) != before:
+        state = replace(state, open_quantity=min(state.open_quantity, state.counted))
+        connection.execute(update(tables.requests).filter_by(reference=reference).values(body=as_json(state)))
+        if _as_counted(state) != _as_counted(before):
+            changes.add(connection, changes.Change(requests=[state.made.part]))
+    return state
+
+
+def save_fates(connection: Connection, stocks: Iterable[Stock]) -> None:
+    for claims in (stock.requests.claims for stock in stocks if stock.requests.claims):
+        for state in every(connection, next(iter(claims.values())).state.made.part):
+            if (claim := claims.get(state.made.reference)) and after_events(state, claim) != state:
+                change(connection, state.made.reference, partial(after_events, claim=claim))
+
+
+def _as_counted(state: RequestState) -> object:
+    return state.counted, state.stage == "ordered", state.erp_number, state.orders
