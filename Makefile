@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/sparecast demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -17,7 +17,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 test-services: .venv/installed-dev
-	$(BIN)/python -m pytest -m services
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m services
 
 test-faults: .venv/installed-dev
 	$(BIN)/python -m tests.faults.run --kills 50

@@ -6,6 +6,7 @@ x-sparecast: &sparecast
   user: "10001"
   restart: unless-stopped
   stop_grace_period: 60s
+  env_file: [{path: outlets.env, required: false}]
   environment:
     SPARECAST_TOKEN: ${SPARECAST_TOKEN:?set it to a long random text}
     PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a long random text}

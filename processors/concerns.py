@@ -98,7 +98,7 @@ def unmatched_orders(name: str, stock: Stock) -> Iterator[Concern]:
         if earlier := [each.reference for each in waiting if each.time - event.time < _DATE_ONLY]:
             named = f" with ref {quoted(event.ref)}" if event.ref else ""
             reason = (
-                f"The `{event.type}` of {event.quantity} {name} on {moment(event.time)}{named} names no request, while "
+                f"The {'order' if event.type == 'ordered' else 'receipt'} of {event.quantity} {name} on {moment(event.time)}{named} names no request, while "
                 f"{listed(earlier)} is open. If they are the same parts, they count twice: close the request."
             )
             yield Concern(partial(str, reason), name, event.ref or moment(event.time))

@@ -140,7 +140,7 @@ def date_ticks(start: datetime, end: datetime, most: int) -> list[tuple[datetime
     days = (end - start).days
     if days < 75:
         every = range(0, days + 1, days // most + 1)
-        return [(start + timedelta(days=day), f"{start + timedelta(days=day):%Y-%m-%d}") for day in every]
+        return [(start + timedelta(days=day), f"{start + timedelta(days=day):%d %b}") for day in every]
     step = next(months for months in (1, 2, 3, 6, 12, 24, 60, 120, 600, 1200) if days / 30.4 / months <= most)
     firsts = (
         datetime(month // 12, month % 12 + 1, 1, tzinfo=UTC)

@@ -24,9 +24,11 @@ def test_every_topic_carries_what_the_contract_and_the_routes_say(topics, serve,
             assert work.run("send", work.folder / "fleet.toml", flag, file, *topics.flag).code == 0
             eventually(topics.all_consumed)
         assert server.alerts() == [("opened", 5)]
-        server.post("events", [event(1, "ordered", quantity=5), {"time": "never"}])
+        (reference,) = {server.act("approve").json()["reference"] for _ in range(2)}
+        server.post("events", [event(1, "ordered", quantity=5, request=reference), {"time": "never"}])
         drain(server)
         contract, live = server.http.get("/asyncapi.json").json(), server.everything()
+    assert [(each["reference"], each["quantity"]) for each in topics.data("purchase_requests")] == [(reference, 5)]
     for use, channel in contract["channels"].items():
         assert channel["address"] == topics.name(use)
         messages = topics.messages(use)

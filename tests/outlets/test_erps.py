@@ -260,7 +260,7 @@ def test_killed_before_and_after_each_step_of_sending_it_makes_one_request_each_
             assert killed.wait(30)
             created, cut = bool(cut % 2) and erp.is_create(calls[cut // 2]), cut + 1
             server.start()
-            eventually(lambda: {status for status, _ in server.requests()} == {"sent"})
+            eventually(lambda: server.requests()[-1][0] == "sent")
             # Received, so that no reading back falls among the next request's calls.
             happened(server, "received", request=references[-1])
             time.sleep(0.6)

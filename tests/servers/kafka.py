@@ -7,6 +7,8 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
+from filelock import FileLock
+
 from tests.servers.process import NotInstalled, Server, free_port, program
 
 _POM = Path(__file__).with_name("pom.xml")
@@ -16,10 +18,12 @@ USER, PASSWORD = "planner", "right-s3cret"
 
 def jars():
     folder = Path(__file__).parents[2] / ".cache" / f"kafka-{sha256(_POM.read_bytes()).hexdigest()[:8]}"
-    if not (folder / "complete").exists():
-        goal = ["dependency:copy-dependencies", f"-DoutputDirectory={folder}", "-DincludeScope=runtime"]
-        subprocess.run([program("mvn"), "-q", "-B", "-f", _POM, *goal], check=True)
-        (folder / "complete").touch()
+    folder.parent.mkdir(exist_ok=True)
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "complete").exists():
+            goal = ["dependency:copy-dependencies", f"-DoutputDirectory={folder}", "-DincludeScope=runtime"]
+            subprocess.run([program("mvn"), "-q", "-B", "-f", _POM, *goal], check=True)
+            (folder / "complete").touch()
     return folder
 
 

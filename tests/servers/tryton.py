@@ -86,8 +86,11 @@ class Tryton(Server):
         self.call("res.user.write", self.call("res.user.search", [["login", "=", "admin"]], 0, None, None), own)
         self._context = {"company": company}
         (unit,) = self.call("product.uom.search", [["symbol", "=", "u"]], 0, None, None)
+        kind = self._new("account.account.type", name="Expense", company=company, statement="income", expense=True)
+        account = self._new("account.account", name="Parts", company=company, type=kind)
+        category = self._new("product.category", name="Parts", accounting=True, account_expense=account)
         for code in materials:
-            units = {"default_uom": unit, "purchase_uom": unit}
+            units = {"default_uom": unit, "purchase_uom": unit, "account_category": category}
             self._new(
                 "product.template",
                 name=code,
