@@ -96,9 +96,10 @@ def unmatched_orders(name: str, stock: Stock) -> Iterator[Concern]:
     for event in stock.unmatched if waiting else ():
         # A log that gives only dates may put an order before its own request.
         if earlier := [each.reference for each in waiting if each.time - event.time < _DATE_ONLY]:
+            what = "order" if event.type == "ordered" else "receipt"
             named = f" with ref {quoted(event.ref)}" if event.ref else ""
             reason = (
-                f"The {'order' if event.type == 'ordered' else 'receipt'} of {event.quantity} {name} on {moment(event.time)}{named} names no request, while "
+                f"The {what} of {event.quantity} {name} on {moment(event.time)}{named} names no request, while "
                 f"{listed(earlier)} is open. If they are the same parts, they count twice: close the request."
             )
             yield Concern(partial(str, reason), name, event.ref or moment(event.time))
