@@ -46,6 +46,15 @@ def against_peers(folder: Path, signals: list[str], verdicts: Verdicts) -> None:
     verdicts.at_most("replay / pandas", costs["replay"].seconds / costs["pandas"].seconds, 1)
 
 
+def against_german(folder: Path, by_turbine: bool, verdicts: Verdicts) -> None:
+    """Semicolons, decimal commas and the day first."""
+    write_records(folder / "german.csv", TURBINES, SLOTS, by_turbine=by_turbine, german=True)
+    write_events(folder / "german-events.csv", TURBINES, SLOTS)
+    costs = in_turns({name: replay_command(folder, name) for name in ("small", "german")}, rounds=5)
+    check_same_counts(folder, SIGNALS)
+    verdicts.at_most("a German dialect / clean", costs["german"].seconds / costs["small"].seconds, 2)
+
+
 def ten_times(folder: Path, verdicts: Verdicts) -> None:
     print("Ten times the turbines, 5 thresholds")
     write_config(folder / "fleet.toml", SIGNALS)
@@ -68,6 +77,7 @@ def main() -> None:
             for signals in (SIGNALS[:1], SIGNALS):
                 print(f"{TURBINES * SLOTS:,} rows by {'turbine' if by_turbine else 'time'}, thresholds: {len(signals)}")
                 against_peers(folder, signals, verdicts)
+            against_german(folder, by_turbine, verdicts)
         if "--quick" not in sys.argv:
             ten_times(folder, verdicts)
     verdicts.exit()

@@ -73,7 +73,7 @@ def simple_recipe(seed):
     by_age = fit_life(history, sensors=False).life
     form = Form("hot", "log", "peers")
     rows, weeks = history.landmarks(11)
-    hazard = fit_for_horizon(history, [Term(form, 0, history.forms.of(form, rows.life, weeks).max(), 0)])
+    hazard = fit_for_horizon(history, [Term(form, 0, history.forms.of(form, rows.life, weeks).max(), 0)], 11)
     simple = replace(by_age, with_sensors=hazard)
     scorer = BacktestRun(fleet, at(261), at(522)).scorers[PART]
     return [

@@ -11,7 +11,10 @@ START = datetime(2016, 1, 4)
 _STEP = timedelta(minutes=10)
 
 
-def write_records(path: Path, turbines: int, slots: int, *, by_turbine: bool = False) -> None:
+def write_records(path: Path, turbines: int, slots: int, *, by_turbine: bool = False, german: bool = False) -> None:
+    dialect = {"datetime_format": "%Y-%m-%d %H:%M:%S"}
+    if german:
+        dialect = {"datetime_format": "%d.%m.%Y %H:%M:%S", "separator": ";", "decimal_comma": True}
     random = np.random.default_rng(1)
     names = pl.Series([f"T{number:03}" for number in range(turbines)])
     with path.open("wb") as file:
@@ -24,7 +27,7 @@ def write_records(path: Path, turbines: int, slots: int, *, by_turbine: bool = F
                 "time": np.datetime64(START, "us") + slot * np.timedelta64(_STEP),
                 **{name: random.normal(warmth, 10).round(1) for name in SIGNALS},
             }
-            pl.DataFrame(columns).write_csv(file, include_header=not first, datetime_format="%Y-%m-%d %H:%M:%S")
+            pl.DataFrame(columns).write_csv(file, include_header=not first, **dialect)
 
 
 def write_events(path: Path, turbines: int, slots: int) -> None:

@@ -35,6 +35,8 @@ class Marks(NamedTuple):
     keys: list[AssetWeek]
     bits: Bits
     """Indexed by key, threshold, plane and byte."""
+    slots: int = 0
+    """How many slots the records fill, which is fewer than the records where some share one."""
 
 
 def bitmap_bytes(config: Config) -> int:
@@ -60,7 +62,9 @@ def mark(batch: RecordBatch, config: Config) -> Marks:
     for column, threshold in enumerate(config.thresholds.values()):
         for plane, holds in _judge(batch, threshold):
             bits[:, column, plane] = (sent if holds.all() else packed(position[holds]))[rows]
-    return Marks([(batch.assets[asset], week) for asset, week in pairs[rows].tolist()], bits)
+    return Marks(
+        [(batch.assets[asset], week) for asset, week in pairs[rows].tolist()], bits, int(np.bitwise_count(sent).sum())
+    )
 
 
 def tally(bits: Bits, config: Config) -> Tallies:
@@ -84,18 +88,18 @@ class Bitmaps:
     def __init__(self) -> None:
         self._bits: dict[AssetWeek, bytes] = {}
 
-    def merge(self, marks: Marks) -> Marks:
-        """Add `marks`, and return the merged bitmaps of their keys."""
-        merged = marks.bits.copy()
-        for key, bits in zip(marks.keys, merged, strict=True):
+    def merge(self, marks: Marks) -> Bits:
+        """Add `marks`, and return the bitmaps that their keys had before."""
+        before = np.zeros_like(marks.bits)
+        for key, old, bits in zip(marks.keys, before, marks.bits, strict=True):
             if (earlier := self._bits.get(key)) is not None:
                 plain = earlier if len(earlier) == bits.size else zlib.decompress(earlier)
-                bits |= np.frombuffer(plain, np.uint8).reshape(bits.shape)
-            self._bits[key] = bits.tobytes()
+                old[:] = np.frombuffer(plain, np.uint8).reshape(bits.shape)
+            self._bits[key] = (bits if earlier is None else bits | old).tobytes()
             if len(self._bits) * bits.size > _MOST_PLAIN_BYTES:
                 # Most bitmaps are nearly full or nearly empty. Of two equally long, min keeps the plain one.
                 self._bits[key] = min(self._bits[key], zlib.compress(self._bits[key], 1), key=len)
-        return Marks(marks.keys, merged)
+        return before
 
 
 def _grid(batch: RecordBatch, slots: Integers, slots_per_week: int) -> tuple[Integers, Integers]:
@@ -137,11 +141,15 @@ def _readings(batch: RecordBatch, signal: str, ends: tuple[float, float] | None)
     values = batch.signals.get(signal)
     if values is None:
         values = np.full(len(batch), np.nan)
-    plausible = (values >= ends[0]) & (values <= ends[1]) if ends else np.isfinite(values)
+    return values, plausible(values, ends)
+
+
+def plausible(values: Floats, ends: tuple[float, float] | None) -> Flags:
+    within = (values >= ends[0]) & (values <= ends[1]) if ends else np.isfinite(values)
     for placeholder in _NO_READING:
         if not ends or ends[0] <= placeholder:
-            plausible &= values != placeholder
-    return values, plausible
+            within &= values != placeholder
+    return within
 
 
 def _beyond(values: Floats, limit: Limit) -> Flags:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from processors.exceedances import EXCEEDED, FIGURES, VALID
+from processors.exceedances import EXCEEDED, FIGURES, RUNNING, VALID
 from processors.fleet import Fleet
 from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
@@ -13,6 +13,8 @@ from schemas.config import Config
 from schemas.models import FittedLife
 from schemas.outputs import Note
 from schemas.wording import listed, quoted, suggestion
+
+_NEARLY_ALWAYS = 0.98
 
 
 def findings(planner: Planner, now: datetime) -> list[Note]:
@@ -48,6 +50,10 @@ def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[No
                 f"The model of {name} was fitted for a horizon of {life.horizon_weeks:.4g} weeks, but lead time and "
                 f"review now make {horizon:.4g}, {effect}. Fit it again.",
             )
+        kit = (used for used in config.parts[name].kit if life.with_sensors)
+        if unfit := [used for used in kit if not life.is_fitted_for(config.parts[used].horizon_weeks)]:
+            finding = f"The model of {name} was not fitted for the horizon of {listed(unfit)}, which it uses up."
+            yield Note("model_other_horizon", f"{finding} Fit it again.")
         if changed := life.changed_thresholds(config, name):
             yield Note(
                 "model_other_threshold",
@@ -121,10 +127,15 @@ def _thresholds(weekly: WeeklyCounts, names: Collection[str]) -> Iterator[Note]:
                 f"{name} has no valid reading. Check that records hold {signal}, and that its unit "
                 "(kelvin, Fahrenheit?) is that of `valid`.",
             )
-        elif totals[column, EXCEEDED] == totals[column, VALID]:
+        elif not totals[column, EXCEEDED] and totals[column, VALID] >= config.scada.slots_per_week:
+            yield Note(
+                "never_exceeded",
+                f"{name} has never been exceeded, so it tells nothing. Check its limit, and the unit of {signal}.",
+            )
+        elif totals[column, EXCEEDED] >= _NEARLY_ALWAYS * max(totals[column, RUNNING if threshold.when else VALID], 1):
             yield Note(
                 "always_exceeded",
-                f"Every valid reading exceeds {name}. {signal} may be in another unit than the limit, "
+                f"All or nearly all valid readings exceed {name}. {signal} may be in another unit than the limit, "
                 "such as kelvin or Fahrenheit.",
             )
         if totals[column, VALID] and not ever_usable[column] and len(weeks) > 2:

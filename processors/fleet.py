@@ -14,7 +14,7 @@ class Fleet:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.weekly = WeeklyCounts(config)
-        self.ledger = Ledger(config)
+        self.ledger = Ledger(config, self.weekly.rows)
         self.covariates = Covariates(self.weekly)
         self.forms = Forms(self.weekly)
 

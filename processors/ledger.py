@@ -5,11 +5,12 @@ over, so the result never depends on the order of arrival.
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 
-from processors.event_log import EventLog, Rank
+from processors.event_log import EventLog, Rank, rank
 from processors.stock import Stock
+from processors.supplied import supplied, supplied_notes
 from processors.units import Units
 from schemas.config import Config
 from schemas.events import UNIT_EVENTS, Event
@@ -22,8 +23,12 @@ class Ledger:
     _events: list[tuple[Rank, Event]]
     _applied: int
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, sending: Collection[str] = ()) -> None:
+        """`sending` are the assets that send records. It may grow."""
         self.log = EventLog()
+        self._sending = sending
+        self._supplied: list[Event] = []
+        self._merged: tuple[object, int, list[tuple[Rank, Event]]] = None, 0, []
         self._config = config
         self.use_requests(())
 
@@ -33,9 +38,23 @@ class Ledger:
             self._requests.setdefault(state.made.part, []).append(state)
         self._start_over([])
 
+    def in_force(self) -> list[tuple[Rank, Event]]:
+        """The log's events, with those that the configuration supplies."""
+        logged = self.log.in_force()
+        if self._merged[0] is not logged or self._merged[1] != len(self._sending):
+            self._supplied = supplied(self._config, [event for _, event in logged], self._sending)
+            ranked = [(rank(each), each) for each in self._supplied]
+            merged = sorted([*logged, *ranked], key=lambda each: each[0]) if ranked else logged
+            self._merged = logged, len(self._sending), merged
+        return self._merged[2]
+
+    def supplied_now(self) -> list[Event]:
+        self.in_force()
+        return self._supplied
+
     def advance(self, now: datetime) -> None:
         """Apply every event up to and including `now`."""
-        events = self.log.in_force()
+        events = self.in_force()
         due = bisect_right(events, now, key=_time)
         if events is not self._events and events[: self._applied] == self._events[: self._applied]:
             self._events = events
@@ -46,7 +65,7 @@ class Ledger:
         self._applied = due
 
     def between(self, after: datetime, through: datetime) -> list[Event]:
-        events = self.log.in_force()
+        events = self.in_force()
         span = slice(bisect_right(events, after, key=_time), bisect_right(events, through, key=_time))
         return [event for _, event in events[span]]
 
@@ -81,7 +100,7 @@ class Ledger:
             )
             for void in self.log.idle_voids()
         ]
-        return notes + self._notes
+        return [*notes, *self._notes, *supplied_notes(self._supplied)]
 
     def _start_over(self, events: list[tuple[Rank, Event]]) -> None:
         self.units = {name: Units(part) for name, part in self._config.parts.items()}
@@ -100,6 +119,9 @@ class Ledger:
             self._unknown_parts[event.part] = self._unknown_parts.get(event.part, 0) + 1
             return
         stock = self.stock[event.part]
+        if event.request and self._requests and not stock.requests.named_by(event):
+            finding = f"The `{event.type}` of {event.part} on {moment(event.time)} names {quoted(event.request)}"
+            self._notes.append(Note("no_such_request", f"{finding}, which is no request for that part."))
         match event.type:
             case "ordered":
                 stock.order(event)

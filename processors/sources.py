@@ -36,7 +36,9 @@ def fitted_or_configured(config: Config, fitted: Mapping[str, FittedLife]) -> Mo
     def model_for(name: str, horizon: float) -> Model | None:
         part = config.parts[name]
         if name in fitted:
-            return FittedModel(fitted[name].for_use_with(config, name), name, horizon, part.renewals)
+            return FittedModel(
+                fitted[name].for_use_with(config, name).for_horizon(horizon), name, horizon, part.renewals
+            )
         if part.life:
             return GivenModel(CONFIGURED, name, life_of(part.life), part.covariates, horizon, part.renewals)
         return None

@@ -33,6 +33,8 @@ class Stock:
         self._part = part
         self._outstanding: dict[str, int] = {}
         self._placed: dict[str, list[OpenOrder]] = {}
+        self._without_ref: dict[str, None] = {}
+        """Orders that go by their request's name, for want of their own."""
         self._received_early: Counter[str] = Counter()
         self._counted_at: datetime | None = None
 
@@ -80,6 +82,8 @@ class Stock:
         assert event.quantity is not None
         claims = self.requests.named_by(event)
         ref = event.ref or (event.request if claims else "")
+        if claims and not event.ref:
+            self._without_ref[ref] = None
         if ref and self.has_order(ref):
             self._note("order_repeated", event, "adds to an open order of that name. Void it if it is a repeat")
         for claim in claims:
@@ -98,7 +102,11 @@ class Stock:
     def receive(self, event: Event) -> None:
         claims = self.requests.named_by(event)
         refs = self._orders_named(event, claims)
-        claims = [] if event.ref and self.has_order(event.ref) else claims
+        if event.ref and self.has_order(event.ref):
+            # Only now is it known that this order was that request.
+            for claim in (each for each in claims if each.open_quantity):
+                claim.placed = sum(order.quantity for order in self._placed[event.ref])
+                claim.open_quantity, claim.fate, claim.orders = 0, "ordered", [*claim.orders, event.ref]
         outstanding = sum(self._outstanding[ref] for ref in refs) + sum(each.open_quantity for each in claims)
         rest = quantity = outstanding if event.quantity is None else event.quantity
         if not outstanding:
@@ -141,6 +149,8 @@ class Stock:
         """The open order in `ref`, or else those that took the place of the requests named."""
         if self.has_order(event.ref) and (event.ref or not claims):
             return [event.ref]
+        if not (event.ref or claims):
+            return [ref for ref in self._without_ref if self.has_order(ref)]
         return [ref for ref in dict.fromkeys(ref for each in claims for ref in each.orders) if self.has_order(ref)]
 
     def _settle(self, refs: list[str], fate: Fate) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, field, json, to_builtins
 
 from schemas.durations import WEEK, Duration
+from schemas.log import Aliases, Log
 from schemas.operations import Kafka, ServiceSettings
 from schemas.outlets import Notify, Purchasing
 from schemas.section import PATH_KEYS, Section, Text
@@ -24,7 +25,14 @@ class Scada(Section, frozen=True, kw_only=True):
     asset_column: Text | None = None
     time_column: Text | None = None
     asset_from_filename: Text | None = None
+    date_column: Text | None = None
+    signal_column: Text | None = None
+    value_column: Text | None = None
+    column_pattern: Text | None = None
     day_first: bool | None = None
+    time_format: Text | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    encoding: Text | None = None
     min_coverage: Annotated[float, Meta(ge=0, le=1)] = 0.5
 
     @property
@@ -72,6 +80,11 @@ class WeibullLife(Section, frozen=True, kw_only=True):
     coefficients: dict[str, Annotated[float, Meta(ge=-1_000, le=1_000)]] = field(default_factory=dict)
 
 
+class Count(Section, frozen=True, kw_only=True):
+    on: date
+    quantity: Annotated[int, Meta(ge=0, le=MOST_QUANTITY)]
+
+
 class Part(Section, frozen=True, kw_only=True):
     lead_time: Duration
     review: Duration = Duration.parse("1w")
@@ -87,6 +100,7 @@ class Part(Section, frozen=True, kw_only=True):
     pack: Quantity = 1
     repair_time: Duration | None = None
     resolve_after: Duration = Duration.parse("3w")
+    counted: Count | None = None
     assumed: tuple[Text, ...] = ()
 
     @property
@@ -142,6 +156,8 @@ class Config(Section, frozen=True, kw_only=True):
     scada: Scada = field(default_factory=Scada)
     thresholds: dict[str, Threshold] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
+    aliases: Aliases = field(default_factory=Aliases)
+    log: Log = field(default_factory=Log)
     fitting: Fitting = field(default_factory=Fitting)
     alerts: Alerts = field(default_factory=Alerts)
     notify: dict[str, Notify] = field(default_factory=dict)

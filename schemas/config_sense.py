@@ -11,6 +11,8 @@ from msgspec.structs import asdict
 from schemas.config import MOST_LIVES_PER_HORIZON, Config, Limit, Part, Scada, Threshold
 from schemas.config_shape import Key, Mistake, build_config
 from schemas.durations import WEEK, Duration
+from schemas.events import EVENT_FIELDS
+from schemas.names import loosely, name_fault
 from schemas.operations import Kafka
 from schemas.outlet_sense import outlet_mistakes, within
 from schemas.wording import nearest, quoted, suggestion
@@ -28,7 +30,14 @@ def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
     # A table that failed to build still has a name that others may rightly use.
     thresholds = [*config.thresholds, *_names(tables.get("thresholds"))]
     parts = [*config.parts, *_names(tables.get("parts"))]
-    further = [*_scada(config.scada), *_kafka(config.kafka), *_waits(config), *outlet_mistakes(config, parts)]
+    further = [
+        *_scada(config.scada),
+        *_reading(config.scada),
+        *_kafka(config.kafka),
+        *_waits(config),
+        *outlet_mistakes(config, parts),
+        *_own_words(config, parts),
+    ]
     for name, threshold in config.thresholds.items():
         further.extend(_threshold(("thresholds", name), threshold))
     for name in config.fitting.scan:
@@ -69,6 +78,41 @@ def _scada(scada: Scada) -> Iterator[Mistake]:
                 yield Mistake(key, "Has several groups. Put parentheses around the asset's name only.")
         except (re.error, OverflowError) as error:
             yield Mistake(key, f"Not a regular expression: {error}. An example is 'Turbine_(T\\d+)'.")
+
+
+def _reading(scada: Scada) -> Iterator[Mistake]:
+    try:
+        b"a".decode(scada.encoding or "utf-8", "replace")
+    except (LookupError, ValueError):
+        yield Mistake(("scada", "encoding"), 'Is no encoding. Use a name such as "cp1250" or "shift_jis".')
+    if scada.time_format and not re.fullmatch(
+        r"([^%]|%[YymdbHIMSpjzTF%]|%\.f)*%[dejF]([^%]|%[YymdbHIMSpjzTF%]|%\.f)*", scada.time_format
+    ):
+        yield Mistake(
+            ("scada", "time_format"), 'Must be like "%y-%m-%d %H:%M", of %Y %y %m %b %d %j %H %I %M %S %.f %p %z.'
+        )
+    try:
+        if scada.column_pattern and re.compile(scada.column_pattern).groupindex.keys() != {"asset", "signal"}:
+            raise re.error("it needs the groups asset and signal")
+    except (re.error, OverflowError) as error:
+        yield Mistake(
+            ("scada", "column_pattern"), f"Cannot be used: {error}. An example is '(?P<asset>.+?)_(?P<signal>.+)'."
+        )
+
+
+def _own_words(config: Config, parts: list[str]) -> Iterator[Mistake]:
+    for name in config.log.columns:
+        yield from _known(("log", "columns", name), name, (*EVENT_FIELDS, "date"), "field of an event")
+    for words, name in config.log.parts.items():
+        yield from _known(("log", "parts", words), name, parts, "part")
+    for other, name in config.aliases.signals.items():
+        yield from _known(("aliases", "signals", other), name, config.signals, "signal that a threshold reads")
+    aliases = config.aliases.of_assets()
+    for other, name in config.aliases.assets.items():
+        if fault := name_fault(name):
+            yield Mistake(("aliases", "assets", other), f"This name {fault}. Choose another.")
+        elif aliases.get(loosely(name), name) != name:
+            yield Mistake(("aliases", "assets", other), f"{quoted(name)} is itself an alias. Give the final name.")
 
 
 def _kafka(kafka: Kafka) -> Iterator[Mistake]:

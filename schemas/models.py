@@ -88,6 +88,8 @@ class FittedLife(Struct, frozen=True, kw_only=True):
     by_age: Hazard
     """Also the life of a replacement, and of a unit without a recent count."""
     with_sensors: Hazard | None = None
+    for_other_horizons: tuple[tuple[_Positive, Hazard], ...] = ()
+    """The same terms fitted for the horizons of the parts that its failures use up."""
     definitions: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """Of the thresholds that `with_sensors` reads, and of those that stand for them at a place, as they were."""
 
@@ -98,6 +100,23 @@ class FittedLife(Struct, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if self.by_age.terms:
             raise ValueError("`by_age` must have no terms")
+        if any(
+            term.form.threshold not in self.thresholds
+            for _, each in self.for_other_horizons
+            for term in each.terms
+            if self.with_sensors
+        ):
+            raise ValueError("`for_other_horizons` must read the thresholds of `with_sensors`")
+
+    def is_fitted_for(self, weeks: float) -> bool:
+        return abs(self.for_horizon(weeks).horizon_weeks - weeks) < 1e-6
+
+    def for_horizon(self, weeks: float) -> "FittedLife":
+        if self.with_sensors is None:
+            return self
+        choices = (self.horizon_weeks, self.with_sensors), *self.for_other_horizons
+        horizon, hazard = min(choices, key=lambda each: abs(each[0] - weeks))
+        return msgspec.structs.replace(self, horizon_weeks=horizon, with_sensors=hazard)
 
     def changed_thresholds(self, config: Config, part: str) -> list[str]:
         """Those whose counts no longer mean what they meant to the fit."""

@@ -3,6 +3,7 @@
 import re
 
 LONGEST_NAME = 128
+_LOOKALIKES = {0xA0: " ", 0x202F: " ", 0x3000: " "} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 
 
@@ -17,3 +18,18 @@ def name_fault(name: str) -> str | None:
     if name != name.strip():
         return "begins or ends with a space"
     return None
+
+
+def loosely(name: str) -> str:
+    """Without letter case and stray spaces."""
+    return " ".join(plainly(name).casefold().split())
+
+
+def plainly(text: str) -> str:
+    """With ordinary spaces, letters and digits in place of those that only look like them."""
+    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
+
+
+def bare(name: str) -> str:
+    """Without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())

@@ -67,13 +67,16 @@ class RequestState(Struct, frozen=True, kw_only=True):
 
     @property
     def view(self) -> PurchaseRequest:
+        detail = "" if self.fate and self.stage == "pending" else self.detail
+        if self.fate == "cancelled" and self.stage != "cancelled" and (self.attempted or self.erp_number):
+            detail = "The ERP may have it, and is not told. Cancel it there too."
         return replace(
             self.made,
             status=self.fate or self.stage,
             open_quantity=self.open_quantity,
             erp_number=self.erp_number,
             orders=self.orders,
-            detail=self.detail,
+            detail=detail,
         )
 
 

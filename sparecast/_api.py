@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from processors.findings import findings
+from processors.quality_report import flaw_notes, tallied
 from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import InputError
@@ -55,7 +56,7 @@ class Planner:
         """
         source, latest = "records", latest_allowed()
         if table := _table(records, source):
-            reads = bodies.read_whole_table(table, self._config, latest)
+            reads = bodies.read_whole_tables([table], self._config, latest)
         else:
             reads = list(json_items.read_records(_items(records), source, self._config, latest))
         for read in reads:
@@ -106,6 +107,7 @@ class Planner:
     def notes(self) -> list[Note]:
         """What to know before trusting the last decision, such as assets that have no unit."""
         crowded = [self._spacing.note] if self._spacing.note else []
+        crowded += flaw_notes(tallied(self._replay.flaws), self._config)
         return crowded + self._model_notes + findings(self._replay.planner, self._decided_at or wall_clock())
 
 

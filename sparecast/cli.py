@@ -76,6 +76,19 @@ def demo(**options: Any) -> None:
 
 
 @commands.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--out", type=_PATH, default="fleet.toml", show_default=True, metavar="FILE", help="The new file.")
+@click.option("--timezone", metavar="NAME", help="Of times without an offset, such as Europe/Berlin.")
+@click.option("--day-first/--month-first", default=None, help="Where the files leave 03/04 open.")
+@click.option("--encoding", metavar="NAME", help="Of files that are not Unicode or Windows-1252.")
+def init(**options: Any) -> None:
+    """Look at your export and your log, and write a configuration for them."""
+    from sparecast.commands.init import run
+
+    run(**options)
+
+
+@commands.command()
 @_config
 def check(config: Path) -> None:
     """Explain a configuration in plain words, or name its mistakes."""

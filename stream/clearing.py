@@ -9,7 +9,7 @@ from processors.exceedances import AssetWeek
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.wording import quoted, suggestion
-from stream.store import assets, changes, tables, weeks
+from stream.store import assets, changes, flaws, tables, weeks
 from stream.store.backup import open_existing
 from stream.store.changes import Change
 from stream.store.membership import membership_of, settling
@@ -27,6 +27,8 @@ def clear(url: URL, config: Config, names: Sequence[str], thresholds: Sequence[s
         chosen = set(names or known)
         assets.lock(connection, chosen)
         cleared = [key for asset in sorted(chosen) for key in sorted(weeks.clear(connection, asset, thresholds, span))]
+        for asset in chosen if not thresholds else ():
+            flaws.clear(connection, asset, span)
         changes.add(connection, Change(cleared=cleared))
     return cleared
 

@@ -45,7 +45,8 @@ def _with_paths_from(folder: Path, table: _Table) -> _Table:
 
 
 def parse_config(text: str, source: str = "configuration") -> Config:
-    text = re.sub(r"\r\n?", "\n", text)
+    # Text pasted from a web page has spaces that TOML does not take for spaces.
+    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

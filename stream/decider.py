@@ -22,6 +22,7 @@ from processors.findings import findings
 from processors.planner import Outcome, Planner
 from processors.weeks import monday_of, week_of
 from schemas.config import Config
+from schemas.events import Event
 from stream import publishing
 from stream.clock import Clock, wall_clock
 from stream.store import (
@@ -69,6 +70,7 @@ class Decider:
         self._cache: _Cache | None = None
         self._copy: _Cache | None = None
         """For readers, while another process decides."""
+        self._supplied: list[Event] = []
         self._lock = RLock()
 
     def decide(self, *, everything: bool = False) -> Outcome | None:
@@ -181,6 +183,10 @@ class Decider:
         running_week = week_of(now)
         revised = any(week < running_week for change in arrived for _, week in (*change.keys, *change.cleared))
         due = set(planner.monitored_parts if revised else ())
+        # A turbine that is new brings its commissioned units along.
+        if self._config.log.commissioned and any(change.keys or change.events for change in arrived):
+            before, self._supplied = self._supplied, planner.ledger.supplied_now()
+            due |= set(planner.planned_parts if before != self._supplied else ())
         for event in (event for change in arrived for event in change.events):
             if event.time <= now or event.type == "voided":
                 due |= planner.ledger.touched_by(event)

@@ -23,13 +23,13 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode_narrow(data: bytes) -> tuple[str, bool]:
-    """The text, and whether it had to be read as Windows-1252 because it is not UTF-8."""
+def decode_narrow(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """The text, and whether it had to be guessed at: it is not UTF-8, and no other `encoding` is given."""
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode(), False
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace"), True
+        return data.decode(encoding or "cp1252", errors="replace"), encoding is None
 
 
 def decode(data: bytes) -> str:

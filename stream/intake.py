@@ -1,7 +1,7 @@
 """Stores what was read. The caller's transaction commits before anything is acknowledged."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -10,7 +10,8 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from processors.event_log import Admission, admission
-from processors.exceedances import Marks, mark
+from processors.exceedances import Bits, Marks, mark
+from processors.quality import Flaws
 from processors.weeks import MICROSECOND, to_microseconds
 from schemas.config import Config
 from schemas.durations import WEEK
@@ -23,11 +24,12 @@ from stream.admission import admit_events, records_receipt
 from stream.readers.events import EventsRead
 from stream.readers.records import RecordsRead
 from stream.readers.table import Origin, rejection
-from stream.store import assets, changes, events, outbox, rejections, weeks
+from stream.store import assets, changes, events, flaws, outbox, rejections, weeks
 from stream.store.changes import Change
 from stream.store.statements import take_turn
 
 _MOST_WEEKS_AT_ONCE = 10_000
+Inspect = Callable[[RecordBatch, Marks, Bits], Flaws]
 
 
 class Input(NamedTuple):
@@ -47,12 +49,12 @@ def holds_history(given: Input, now: datetime) -> bool:
     return any(each < to_microseconds(now - WEEK) for each in times_us)
 
 
-def store(connection: Connection, given: Input, config: Config, now: datetime) -> Stored:
+def store(connection: Connection, given: Input, config: Config, now: datetime, inspect: Inspect) -> Stored:
     """Takes its locks in one order: events, new assets, the assets' rows."""
     of_events = Receipt(accepted=0, rejected=0)
     if given.events is not None:
         of_events = _store_events(connection, given.events, config)
-    of_records = _store_records(connection, given, config)
+    of_records = _store_records(connection, given, config, inspect)
     if new := rejections.add(connection, (*of_events.rejections, *of_records.rejections), now):
         changes.add(connection, Change(rejections=True))
         if outbox.is_open(connection, outbox.KAFKA):
@@ -60,7 +62,7 @@ def store(connection: Connection, given: Input, config: Config, now: datetime) -
     return Stored(of_records, of_events)
 
 
-def _store_records(connection: Connection, given: Input, config: Config) -> Receipt:
+def _store_records(connection: Connection, given: Input, config: Config, inspect: Inspect) -> Receipt:
     records: Counter[str] = Counter()
     for read in given.records:
         numbers = np.bincount(read.batch.asset_index, minlength=len(read.batch.assets)).tolist()
@@ -68,8 +70,9 @@ def _store_records(connection: Connection, given: Input, config: Config) -> Rece
     refused = assets.admit(connection, records, config.service.max_assets)
     assets.lock(connection, records.keys() - refused)
     for read in given.records:
-        for marks in _marks(read.batch, refused, config):
-            keys, tallies = weeks.merge(connection, marks, config)
+        for batch in _portions(read.batch, refused):
+            keys, tallies, before = weeks.merge(connection, marks := mark(batch, config), config)
+            flaws.add(connection, inspect(batch, marks, before))
             changes.add(connection, Change.of_counts(keys, list(config.thresholds), tallies))
     receipt = records_receipt(given.records)
     if not refused:
@@ -84,7 +87,7 @@ def _store_records(connection: Connection, given: Input, config: Config) -> Rece
     )
 
 
-def _marks(batch: RecordBatch, refused: set[str], config: Config) -> Iterator[Marks]:
+def _portions(batch: RecordBatch, refused: set[str]) -> Iterator[RecordBatch]:
     """In portions where the records are scattered, since each week that one touches costs a whole bitmap."""
     if refused:
         batch = batch.only(np.array([asset not in refused for asset in batch.assets], bool)[batch.asset_index])
@@ -93,7 +96,7 @@ def _marks(batch: RecordBatch, refused: set[str], config: Config) -> Iterator[Ma
         step = len(batch) if len(batch.assets) * weeks_spanned <= _MOST_WEEKS_AT_ONCE else _MOST_WEEKS_AT_ONCE
         order = np.lexsort((batch.time_us, batch.asset_index)) if step < len(batch) else None
         for start in range(0, len(batch), step):
-            yield mark(batch if order is None else batch.only(order[start : start + step]), config)
+            yield batch if order is None else batch.only(order[start : start + step])
 
 
 def _store_events(connection: Connection, read: EventsRead, config: Config) -> Receipt:

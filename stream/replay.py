@@ -12,6 +12,7 @@ import numpy as np
 from processors.exceedances import AssetWeek, Bitmaps, Tallies, mark, tally
 from processors.fitting.refit import is_due, refit
 from processors.planner import Outcome, Planner
+from processors.quality import Flaws, Inspector, merge
 from processors.weeks import first_whole_week, from_microseconds, monday_of, slots_of, week_of
 from schemas.config import Config
 from schemas.errors import InputError
@@ -30,7 +31,8 @@ class Replay:
         self.records = 0
         self.refits: list[ModelState] = []
         self._config = config
-        self._bitmaps = Bitmaps()
+        self.flaws: Flaws = {}
+        self._bitmaps, self._inspector = Bitmaps(), Inspector(config)
         self._span_us: list[int] = []
         self._planner = Planner(config)
         self._planner.use_models(fitted or {})
@@ -49,8 +51,11 @@ class Replay:
     def add_records(self, batch: RecordBatch) -> None:
         if not len(batch):
             return
-        merged = self._bitmaps.merge(mark(batch, self._config))
-        self._unseen.append((merged.keys, tally(merged.bits, self._config)))
+        marks = mark(batch, self._config)
+        before = self._bitmaps.merge(marks)
+        self._unseen.append((marks.keys, tally(before | marks.bits, self._config)))
+        for key, flaw in self._inspector.flaws_in(batch, marks, before).items():
+            merge(self.flaws, key, flaw)
         self.records += len(batch)
         ends = [*self._span_us, int(batch.time_us.min()), int(batch.time_us.max())]
         self._span_us = [min(ends), max(ends)]
@@ -62,7 +67,7 @@ class Replay:
         self, start: datetime | None, until: datetime | None, rejections: Sequence[Rejection] = ()
     ) -> tuple[datetime, datetime]:
         """The first and the last instant to decide at, where the input stands in for those not given."""
-        events = [event for _, event in self.planner.ledger.log.in_force()]
+        events = [event for _, event in self.planner.ledger.in_force()]
         ends = [event.time for event in events[-1:]] + ([self._end_of_records()] if self._span_us else [])
         if not ends:
             causes = [f"{each.source}, line {each.line}: {each.reason}" for each in rejections[:1]]

@@ -11,10 +11,14 @@ from typing import Self
 from msgspec.structs import replace
 from sqlalchemy import URL, Connection
 
+from processors.exceedances import Bits, Marks
+from processors.quality import Flaws, Inspector
+from processors.quality_report import flaw_notes, tallied
 from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import Unavailable
 from schemas.outputs import Note, Receipt
+from schemas.records import RecordBatch
 from stream import decider, intake
 from stream.admission import latest_allowed
 from stream.background import Background
@@ -22,7 +26,7 @@ from stream.clock import Clock, wall_clock
 from stream.intake import Input, Stored
 from stream.metrics import Metrics
 from stream.readers import bodies
-from stream.store import agreement, changes, marks, outbox, rejections
+from stream.store import agreement, changes, flaws, marks, outbox, rejections
 from stream.store.database import Database, StoreUnavailable
 from stream.store.membership import join
 
@@ -55,6 +59,7 @@ class Service:
         """No bell rings for what another process has stored."""
         self._digest = agreement.digest_of(config)
         self._spacing, self._spacing_lock = Spacing(config.scada), Lock()
+        self._inspector = Inspector(config)
         self._rested_at = 0.0
         self._unrest_until: datetime | None = None
         self._remembered: dict[str, Note] = {}
@@ -95,13 +100,20 @@ class Service:
         with self.writing() as connection:
             if along_with:
                 along_with(connection)
-            stored = intake.store(connection, given, self.config, self.clock())
+            stored = intake.store(connection, given, self.config, self.clock(), self._inspect)
         self.ring()
         self.metrics.count_input(route, stored.records, stored.events)
         with self._spacing_lock:
             for read in given.records:
                 self._spacing.observe(read.batch)
         return stored
+
+    def _inspect(self, batch: RecordBatch, own: Marks, before: Bits) -> Flaws:
+        with self._spacing_lock:
+            return self._inspector.flaws_in(batch, own, before)
+
+    def input_notes(self, connection: Connection) -> list[Note]:
+        return [*self.intake_notes, *flaw_notes(tallied(flaws.load(connection)), self.config)]
 
     def note_unrest(self) -> None:
         """Half-loaded history looks like a shortage. Stored first, so that no decision on it comes before."""

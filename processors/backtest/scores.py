@@ -101,6 +101,8 @@ def _verdict(saving: Saving | None) -> str:
     assert saving is not None
     if saving.share is None:
         return "Planning by age alone cost nothing here, so there is no saving to measure."
+    if saving.share == 0 and not saving.high:
+        return "Sparecast ordered just as planning by age alone did, so no sensor changed anything."
     found = (
         f"Sparecast cost {abs(saving.share):.0%} {'less' if saving.share >= 0 else 'more'} than planning by age alone"
     )

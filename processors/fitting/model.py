@@ -43,7 +43,7 @@ def is_clear(candidate: Candidate) -> bool:
 def fit_life(history: History, sensors: bool = True) -> Choice:
     instead = "The configured life stays in use." if history.part.life else "Give the part a `life` until then."
     if not history.failures:
-        found = "There is too little evidence: too few failures to tell, since none of a unit of known age was seen."
+        found = "There is too little evidence, with too few failures to tell: no unit of known age has failed."
         return Choice(None, "too_few_failures", f"{found} No model is fitted. {instead}")
     by_age = _fitted(history, history.whole_lives())
     if by_age is None or by_age.is_too_short_for(history.part.horizon_weeks):
@@ -53,9 +53,12 @@ def fit_life(history: History, sensors: bool = True) -> Choice:
     best = best_trial(contest, history.thresholds) if sensors and contest.can_judge else None
     with_sensors = None
     if best and history.watched_failures >= FEWEST_TO_TRUST_SENSORS and is_clear(contest.compared(best)):
-        with_sensors = fit_for_horizon(history, best.terms)
+        with_sensors = fit_for_horizon(history, best.terms, history.part.horizon_weeks)
     verdict, explanation = _verdict(history, contest.compared(best) if best else None, with_sensors)
     terms = with_sensors.terms if with_sensors else ()
+    # A count that says "within 9 weeks" does not say "within 3".
+    horizons = {history.config.parts[name].horizon_weeks for name in history.part.kit} - {history.part.horizon_weeks}
+    others = [(each, fit_for_horizon(history, terms, each)) for each in sorted(horizons) if terms]
     life = FittedLife(
         name="",
         until=history.until,
@@ -65,13 +68,13 @@ def fit_life(history: History, sensors: bool = True) -> Choice:
         explanation=explanation,
         by_age=by_age,
         with_sensors=with_sensors,
+        for_other_horizons=tuple((weeks, hazard) for weeks, hazard in others if hazard),
         definitions=definitions_in(history.config, history.name, (term.form.threshold for term in terms)),
     )
     return Choice(life.named(), verdict, explanation, contest, best)
 
 
-def fit_for_horizon(history: History, terms: Sequence[Term]) -> Hazard | None:
-    horizon = history.part.horizon_weeks
+def fit_for_horizon(history: History, terms: Sequence[Term], horizon: float) -> Hazard | None:
     rows, weeks = history.landmarks(horizon, max(int(horizon / _LOOKS_PER_HORIZON), 1))
     x = term_values(terms, lambda form: history.forms.of(form, rows.life, weeks), len(weeks))
     return _fitted(history, rows._replace(x=x), terms)

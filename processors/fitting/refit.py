@@ -36,6 +36,8 @@ def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
 def refit(fleet: Fleet, state: ModelState, now: datetime) -> ModelState:
     failures, asset_weeks = evidence(fleet, state.part, now)
     state = replace(state, tried=now, failures=failures, asset_weeks=asset_weeks)
+    if not fleet.ledger.units[state.part].lives(now) and not state.model:
+        return replace(state, outcome="", reason="It has no unit, and so no life to fit.")
     try:
         choice = fit_life(History(fleet, state.part, now))
     except (np.linalg.LinAlgError, ArithmeticError, ValueError) as error:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
+from processors.quality_report import AssetQuality, by_asset, flaw_notes, tallied
 from schemas.outputs import Note, Rejection
 from schemas.wording import counted
 from sparecast import terminal
@@ -31,7 +32,8 @@ class Loaded:
                 replay.add_records(read.batch)
                 self._reject(read.rejections)
                 advance(read.progress)
-        self._notes = [*records.notes, *receipt.notes]
+        self._flaws, self._weekly = tallied(replay.flaws), replay.planner.weekly
+        self._notes = [*records.notes, *receipt.notes, *flaw_notes(self._flaws, config)]
         self._amount = (
             f"{counted(replay.records, 'record')} of {counted(len(replay.planner.weekly.rows), 'asset')} and "
             f"{counted(receipt.accepted, 'event')}"
@@ -41,7 +43,10 @@ class Loaded:
         """Writes the notes, and returns what the report says about the run."""
         every = [*self._notes, *notes]
         self._folder.csv("notes.csv", ["code", "text"]).write((note.code, text_cell(note.text)) for note in every)
-        return Run(now, every, self._rejected, self.first_rejections, f"{self._amount}, {done} UTC.")
+        quality = by_asset(self._weekly, self._flaws, now)
+        rows = ((text_cell(each.asset), *each[1:]) for each in quality)
+        self._folder.csv("quality.csv", AssetQuality._fields).write(rows)
+        return Run(now, every, self._rejected, self.first_rejections, f"{self._amount}, {done} UTC.", quality=quality)
 
     def _reject(self, rejections: Iterable[Rejection]) -> None:
         for each in rejections:

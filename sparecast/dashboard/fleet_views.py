@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from processors.exceedances import EXCEEDED, VALID
+from processors.quality_report import by_asset, tallied
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import monday_of, week_of
 from schemas.errors import NotFound
@@ -15,7 +16,7 @@ from sparecast.report.charts import Chart, Series, plain_chart
 from sparecast.report.heat_map import heat_map, hottest_first
 from stream import listings
 from stream.service import Service
-from stream.store import assets, decisions, rejections
+from stream.store import assets, decisions, flaws, rejections
 
 _MOST_WEEKS, _MOST_CHARTS, _MOST_ROWS = 261, 24, 50
 
@@ -43,7 +44,7 @@ def turbine(service: Service, name: str) -> dict[str, Any]:
         weekly = planner.weekly
         charts = _count_charts(weekly, name, now) if name in weekly.rows else []
         last = weekly.last_reading(name, now) if name in weekly.rows else None
-        events = [event for _, event in reversed(planner.ledger.log.in_force()) if event.asset == name]
+        events = [event for _, event in reversed(planner.ledger.in_force()) if event.asset == name]
     risks.sort(key=lambda each: -each.probability)
     return {"name": name, "risks": sheet(risks, 1), "charts": charts, "last": last, "events": events[:_MOST_ROWS]}
 
@@ -68,13 +69,15 @@ def _count_charts(weekly: WeeklyCounts, asset: str, now: datetime) -> list[tuple
 
 def health(service: Service) -> dict[str, Any]:
     with service.current_state() as state:
-        notes = [*service.intake_notes, *decisions.notes(state)]
+        notes = [*service.input_notes(state), *decisions.notes(state)]
+        found = tallied(flaws.load(state))
         rejected, newest = rejections.count(state), rejections.newest(state, _MOST_ROWS)
     with service.decider.planner() as (planner, now):
-        week = week_of(now) - 1
+        week, quality = week_of(now) - 1, by_asset(planner.weekly, found, now)
         counts = list(planner.weekly.counts_of([(asset, week) for asset in planner.weekly.rows]))
     return {
         "notes": sheet(notes, 1, 4 * _MOST_ROWS),
+        "quality": quality,
         "rejected": rejected,
         "rejections": newest,
         "monday": monday_of(week),

@@ -133,6 +133,7 @@ def _page(request: Request, name: str, view: Callable[[], dict[str, Any]]) -> Re
         name, values, status = "problem", {"problem": str(error)}, 404 if isinstance(error, NotFound) else 503
     shared = {
         "here": name,
+        "address": str(request.base_url).rstrip("/"),
         "config": state.service.config,
         "now": state.service.clock(),
         "simulated": state.simulated,

@@ -66,6 +66,7 @@ def today(service: Service, page: int) -> dict[str, Any]:
         "set_aside": [each for each in standing if each.attention.set_aside],
         "forecasts": forecasts,
         "uncounted": [each.part for each in forecasts if each.position is None],
+        "unplanned": sorted(service.config.parts.keys() - {each.part for each in forecasts}),
         "requests": waiting,
         "has_assets": has_assets,
     }

@@ -10,6 +10,7 @@ from fastapi.openapi.utils import get_openapi
 from fastapi.responses import HTMLResponse
 
 from processors.findings import findings
+from processors.quality_report import by_asset, tallied
 from schemas import contracts
 from schemas.errors import Conflict, InputError, NotFound, SparecastError, TooLarge
 from schemas.wire import Problem
@@ -25,7 +26,7 @@ from stream import listings
 from stream.observing import Observer
 from stream.refitter import Refitter
 from stream.service import Service
-from stream.store import rejections
+from stream.store import flaws, rejections
 
 _REFUSALS = (
     answers(Problem, 400, "The request cannot be used at all.")
@@ -110,7 +111,8 @@ def _asyncapi(service: Running) -> Response:
 def _report(request: Request, service: Running) -> Response:
     with service.current_state() as state:
         rejected, first = rejections.count(state), listings.rejected(state, "", 20).items
+        notes, found = service.input_notes(state), tallied(flaws.load(state))
     with service.decider.planner() as (planner, now):
-        notes = service.intake_notes + findings(planner, now)
-        run = Run(now, notes, rejected, first, simulated=request.app.state.simulated)
+        quality = by_asset(planner.weekly, found, now)
+        run = Run(now, notes + findings(planner, now), rejected, first, "", request.app.state.simulated, quality)
         return HTMLResponse(render_report(planner, run))

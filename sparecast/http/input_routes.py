@@ -1,9 +1,9 @@
 """The routes that take records and events."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from msgspec.structs import replace
 
 from schemas.contracts import EVENTS, RECORDS
@@ -13,6 +13,9 @@ from sparecast.http.shared import Running, answers, as_json
 
 router = APIRouter()
 _MOST_LISTED_REJECTIONS = 10_000
+_Name = Annotated[
+    str, Query(max_length=200, pattern=r"^[^\x00-\x1f]*$", description="The file's, for `asset_from_filename`.")
+]
 _ANSWERS = (
     answers(Receipt, meaning="The input is on disk, apart from what the receipt rejects.")
     | answers(Problem, 413, "The body is past a limit. Nothing of it is stored.")
@@ -28,9 +31,9 @@ def _takes(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 @router.post("/v1/records", responses=_ANSWERS, openapi_extra=_takes(RECORDS))
-async def add_records(request: Request, service: Running) -> Response:
+async def add_records(request: Request, service: Running, name: _Name = "") -> Response:
     """SCADA records, single or packed. Sending them again is harmless."""
-    return await _take(request, service.add_records)
+    return await _take(request, service.add_records, name)
 
 
 @router.post("/v1/events", responses=_ANSWERS, openapi_extra=_takes(EVENTS))
@@ -45,6 +48,8 @@ async def reading(service: Running) -> Response:
     return as_json(Reading(service.config.scada.timezone, service.config.signals))
 
 
-async def _take(request: Request, add: Callable[[bytes, str], Receipt]) -> Response:
-    receipt = await request.app.state.reception.take(request, lambda body: add(body, f"POST {request.url.path}"))
+async def _take(request: Request, add: Callable[[bytes, str], Receipt], name: str = "") -> Response:
+    receipt = await request.app.state.reception.take(
+        request, lambda body: add(body, name or f"POST {request.url.path}")
+    )
     return as_json(replace(receipt, rejections=receipt.rejections[:_MOST_LISTED_REJECTIONS]))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from processors.alert_reasons import unit_name
+from processors.quality_report import AssetQuality
 from schemas.outputs import Note, Rejection
 from schemas.wording import counted, moment, percent
 from sparecast.model_words import figure
@@ -22,6 +23,7 @@ class Run(NamedTuple):
     first_rejections: Sequence[Rejection] = ()
     summary: str = ""
     simulated: bool = False
+    quality: Sequence[AssetQuality] = ()
 
 
 def render(template: str, run: Run, **values: Any) -> str:

@@ -18,7 +18,7 @@ from msgspec.structs import replace
 from schemas.purchasing import RequestState
 from stream import decider
 from stream.outlets.erps.erp import Erp, Found
-from stream.outlets.outlet import Failed, Refused
+from stream.outlets.outlet import Failed, Refused, Withheld
 from stream.service import Service
 from stream.store import audit, changes, requests
 from stream.store.deliveries import Letter
@@ -57,10 +57,7 @@ class Buyer:
     def _send(self, state: RequestState) -> None:
         if not (found := self._erp.find(state)):
             if state.fate:
-                self._change(
-                    state, partial(_if_unsent, stage="closed", detail="Not sent, since an event has named it.")
-                )
-                return
+                raise Withheld
             create = self._erp.prepare(state)
             if state.dry or self._settings.dry_run:
                 checked = partial(_if_unsent, stage="dry_run", detail="The ERP was consulted, and nothing was created.")

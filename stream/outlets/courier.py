@@ -5,7 +5,7 @@ import random
 from datetime import timedelta
 
 from stream import decider
-from stream.outlets.outlet import Failed, Outlet, Refused
+from stream.outlets.outlet import Failed, Outlet, Refused, Withheld
 from stream.service import Service
 from stream.store import deliveries
 from stream.store.deliveries import Letter
@@ -41,6 +41,9 @@ class Courier:
     def _try(self, letter: Letter) -> None:
         try:
             self.outlet.deliver(letter)
+        except Withheld:
+            with self._service.writing() as connection:
+                deliveries.discard(connection, id=letter.id)
         except Refused as refusal:
             _log.error("%s refused a message, which waits for a retry: %s", self.name, refusal)
             with self._service.writing() as connection:

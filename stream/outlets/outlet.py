@@ -20,6 +20,10 @@ class Refused(SparecastError):
     """It was not taken, and will not be until somebody mends the cause."""
 
 
+class Withheld(Exception):
+    """It is no longer to be sent."""
+
+
 class Outlet(Protocol):
     def deliver(self, letter: Letter) -> None: ...
 

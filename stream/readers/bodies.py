@@ -1,44 +1,61 @@
-"""Reads a request's body, which is JSON, JSON Lines or CSV whatever its content type claims."""
+"""Reads a request's body, which may be anything that a file may be, whatever its content type claims."""
 
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
-from io import BytesIO
 
 from schemas.config import Config
 from schemas.errors import InputError
-from schemas.outputs import Rejection
+from schemas.outputs import Note, Rejection
 from stream.decoding import decode
 from stream.readers import columns, events, json_items, limits, records
 from stream.readers.delimited import DelimitedTable
+from stream.readers.files import usable
+from stream.readers.frames import FrameTable
+from stream.readers.json_table import is_json
+from stream.readers.layouts import Layout, layout_of
+from stream.readers.sources import Opener
 from stream.readers.table import Table
+
+_LARGEST_UNPACKED = 32 * 2**20
 
 
 def read_records(body: bytes, source: str, config: Config, latest: datetime) -> list[records.RecordsRead]:
-    if _is_json(body):
+    if is_json(body):
         items, broken = parse_records(body, source)
-        first, *rest = json_items.read_records(items, source, config, latest)
-        return [first._replace(rejections=[*broken, *first.rejections]), *rest]
-    table = _table(body, source, partial(columns.header_score, config), limits.MOST_RECORDS)
-    return read_whole_table(table, config, latest)
+        if not _are_rows(items, "signals", partial(columns.header_score, config), 3):
+            first, *rest = json_items.read_records(items, source, config, latest)
+            return [first._replace(rejections=[*broken, *first.rejections]), *rest]
+    return read_whole_tables(
+        _tables(body, source, config, partial(columns.header_score, config), limits.MOST_RECORDS), config, latest
+    )
 
 
-def read_whole_table(table: Table, config: Config, latest: datetime) -> list[records.RecordsRead]:
-    """The records of a table that comes by itself, and so must hold some wanted signal."""
-    layout = columns.layout_of(table, config)
-    if config.signals and not layout.signals:
-        raise columns.missing_signals(config.signals, table.columns, f"not in {table.source}")
-    reads = list(records.read_table(table, layout, config, latest))
-    return [read._replace(notes=[*layout.notes, *read.notes]) for read in reads]
+def read_whole_tables(tables: list[Table], config: Config, latest: datetime) -> list[records.RecordsRead]:
+    """The records of tables that come by themselves, and so must hold some wanted signal."""
+    notes: list[Note] = []
+    laid_out: list[tuple[Table, Layout]] = usable(tables, lambda table: (table, layout_of(table, config)), notes)
+    if config.signals and not any(layout.signals for _, layout in laid_out):
+        raise columns.missing_signals(config.signals, laid_out[0][1].names, f"not in {tables[0].source}")
+    reads = []
+    for table, layout in (each for each in laid_out if each[1].signals or not config.signals):
+        for read in records.read_table(table, layout, config, latest):
+            reads.append(read._replace(notes=[*notes, *layout.notes, *read.notes]))
+    return reads
 
 
 def read_events(body: bytes, source: str, config: Config, latest: datetime) -> events.EventsRead:
-    if _is_json(body):
+    if is_json(body):
         items, broken = parse_events(body, source)
-        read = json_items.read_events(items, source, config, latest)
-        read.rejections.extend(broken)
-        return read
-    return events.read_table(_table(body, source, events.header_score, limits.MOST_EVENTS), config, latest)
+        if not _are_rows(items, "type", partial(events.header_score, config), 3) or not config.log.types:
+            read = json_items.read_events(items, source, config, latest)
+            read.rejections.extend(broken)
+            return read
+    every = events.EventsRead([], [], [])
+    tables = _tables(body, source, config, partial(events.header_score, config), limits.MOST_EVENTS)
+    for read in usable(tables, lambda table: events.read_table(table, config, latest), every.notes):
+        every.extend(read)
+    return every
 
 
 def parse_records(body: bytes, source: str) -> tuple[list[json_items.Item], list[Rejection]]:
@@ -51,13 +68,28 @@ def parse_events(body: bytes, source: str) -> tuple[list[json_items.Item], list[
     return json_items.parse(decode(body), source, limits.MOST_EVENTS)
 
 
-def _is_json(body: bytes) -> bool:
-    return decode(body[:1024]).lstrip("\ufeff\xef\xbb\xbf \t\r\n").startswith(("{", "["))
+def _are_rows(items: list[json_items.Item], key: str, header_score: Callable[[list[str]], int], least: int) -> bool:
+    """Whether these are a table's rows under its own column names, and not records or events as we spell them."""
+    objects = [item.value for item in items if isinstance(item.value, dict)]
+    return bool(objects) and not any(key in each for each in objects) and header_score(list(objects[0])) >= least
 
 
-def _table(body: bytes, source: str, header_score: Callable[[list[str]], int], most: int) -> DelimitedTable:
+def _tables(
+    body: bytes, source: str, config: Config, header_score: Callable[[list[str]], int], most: int
+) -> list[Table]:
     if body.startswith(b"\x1f\x8b"):
         # Unpacking is the route's job, which holds it to the limit on size.
         raise InputError(f"{source} is compressed. Say so with Content-Encoding: gzip.")
-    limits.check_count(max(body.count(b"\n"), body.count(b"\r")) - 1, most, "rows", source)
-    return DelimitedTable(partial(BytesIO, body), len(body), source, header_score)
+    if not body.startswith((b"PK\x03\x04", b"PAR1")):
+        limits.check_count(max(body.count(b"\n"), body.count(b"\r")) - 1, most, "rows", source)
+    tables = Opener(config.scada, header_score, _LARGEST_UNPACKED).in_bytes(body, source)
+    limits.check_count(
+        sum(
+            each.height if isinstance(each, FrameTable) else each.lines() if isinstance(each, DelimitedTable) else 0
+            for each in tables
+        ),
+        most + 100 * len(tables),
+        "rows",
+        source,
+    )
+    return tables

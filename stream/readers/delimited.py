@@ -9,15 +9,18 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import IO
 
 import numpy as np
 import polars as pl
 
+from schemas.config import Scada
 from schemas.errors import InputError
 from schemas.outputs import Note, Rejection
 from stream.decoding import decode_narrow
+from stream.readers.limits import MOST_COLUMNS
 from stream.readers.lines import MOST_LINES_IN_A_CELL, Block, blocks
 from stream.readers.numbers import decimal_mark_of
 from stream.readers.table import Origin, Rows, Wanted, rejection
@@ -25,7 +28,6 @@ from stream.readers.table import Origin, Rows, Wanted, rejection
 _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 2**17
 _MOST_LINES_ABOVE_HEADER = 50
-_MOST_COLUMNS = 20_000
 # Reading on to the last cell, past at most this many others, is cheaper than counting each line's cells.
 _NEAR = 8
 _LAST_CELL = "last cell"
@@ -33,18 +35,27 @@ _LAST_CELL = "last cell"
 
 class DelimitedTable:
     def __init__(
-        self, open_raw: Callable[[], IO[bytes]], size: int, source: str, known: Callable[[list[str]], int]
+        self,
+        open_raw: Callable[[], IO[bytes]],
+        size: int,
+        source: str,
+        known: Callable[[list[str]], int],
+        scada: Scada,
     ) -> None:
         """`known` says how many of a line's cells name a wanted column, which marks the header."""
         self.source = source
-        self._open, self._size = open_raw, size
+        self._open, self._size, self._encoding = open_raw, size, scada.encoding
         with open_raw() as raw:
             sample = next(blocks(raw, source, _SAMPLE_BYTES), None)
-        lines = _decoded_lines(sample)[0][:500] if sample else []
+        lines = self._decoded_lines(sample)[0][:500] if sample else []
         self._header_lines, self._separator, self.columns = self._find_header(lines, known)
+        self.above = [_split(line, self._separator) or [line] for line in lines[: self._header_lines - 1]]
         body = [cells for line in lines[self._header_lines :] if any(cells := _split(line, self._separator))]
         self._width = self._usual_width(body)
-        self.decimal_mark = decimal_mark_of([cell for cells in body for cell in cells], self._separator)
+        self.sample = [cells for cells in body if len(cells) == self._width]
+        self.decimal_mark = scada.decimal_mark or decimal_mark_of(
+            [cell for cells in body for cell in cells], self._separator
+        )
 
     def chunks(self, wanted: Wanted) -> Iterator[Callable[[], Rows]]:
         with self._open() as raw:
@@ -53,9 +64,13 @@ class DelimitedTable:
                 if above < block.lines:
                     yield partial(self._rows, block.after(above) if above > 0 else block, wanted)
 
+    def lines(self) -> int:
+        with self._open() as raw:
+            return sum(block.lines for block in blocks(raw, self.source))
+
     def _find_header(self, lines: list[str], known: Callable[[list[str]], int]) -> tuple[int, str, list[str]]:
         if lines and "\x00" in lines[0]:
-            raise InputError(f"{self.source} is not a text file. Save it as CSV or Parquet.")
+            raise InputError(f"{self.source} is not a text file. Save it as CSV, xlsx or Parquet.")
         candidates = [
             (number, separator, [cell.strip() for cell in _split(line.lstrip("#"), separator)])
             for number, line in enumerate(lines[:_MOST_LINES_ABOVE_HEADER], 1)
@@ -64,9 +79,17 @@ class DelimitedTable:
         ]
         if not candidates:
             raise InputError(f"{self.source} is empty. It needs a header and a row per line.")
-        if max(len(cells) for _, _, cells in candidates) > _MOST_COLUMNS:
-            raise InputError(f"{self.source} has over {_MOST_COLUMNS:,} columns. Export fewer signals.")
-        return max(candidates, key=lambda each: (known(each[2]), len(each[2]) > 1, -each[0], len(each[2])))
+        if max(len(cells) for _, _, cells in candidates) > MOST_COLUMNS:
+            raise InputError(f"{self.source} has over {MOST_COLUMNS:,} columns. Export fewer signals.")
+        # A title may use a word such as "Turbine", but is narrower than the rows.
+        widths = {each: Counter(line.count(each) + 1 for line in lines[-50:] if line.strip()) for each in _SEPARATORS}
+
+        def merit(candidate: tuple[int, str, list[str]]) -> tuple[int, ...]:
+            number, separator, cells = candidate
+            named, usual = sum(map(bool, cells)), max(widths[separator], key=widths[separator].__getitem__, default=0)
+            return known(cells) * (named > 1), known(cells), named > 1, 2 * named > usual > 1, -number, len(cells)
+
+        return max(candidates, key=merit)
 
     def _usual_width(self, body: list[list[str]]) -> int:
         """The header's, unless it or every row ends in a spare separator."""
@@ -77,13 +100,21 @@ class DelimitedTable:
         return len(self.columns)
 
     def _rows(self, block: Block, wanted: Wanted) -> Rows:
-        rows = None
-        if not wanted.pad_short_rows:
-            # polars refuses stray quotes and other encodings, which the slow way takes line by line.
+        rows, guessed = None, False
+        if not _is_utf8(block.data):
+            lines, guessed = self._decoded_lines(block)
+            block = replace(block, data="\n".join([*lines, ""]).encode())
+        if not wanted.pad_short_rows and self._width > max(wanted.columns.values()):
+            # polars refuses stray quotes, which the slow way takes line by line.
             with suppress(pl.exceptions.PolarsError):
                 rows = self._rows_at_once(block, wanted)
         if rows is None:
             rows = self._rows_one_by_one(block, wanted)
+        if guessed:
+            finding = f"{self.source} is not UTF-8, and was read as Windows-1252."
+            rows = rows._replace(
+                notes=[Note("not_utf8", f"{finding} If names look wrong, set `encoding` under [scada].")]
+            )
         return rows._replace(progress=min(block.bytes_read / max(self._size, 1), 1.0))
 
     def _rows_at_once(self, block: Block, wanted: Wanted) -> Rows | None:
@@ -100,7 +131,7 @@ class DelimitedTable:
         if len(kept) < block.lines:
             cells = None
             data = np.frombuffer(data, np.uint8)[np.repeat(sound, np.diff(block.ends, prepend=-1))].tobytes()
-            for index in np.flatnonzero(~sound).tolist():
+            for index in np.flatnonzero(~sound & (np.diff(block.ends, prepend=-1) > len("\r\n"))).tolist():
                 origin = _origin(block, index)
                 rejections += self._misshapen(origin, _split(origin.text, self._separator))
         if cells is None:
@@ -110,7 +141,10 @@ class DelimitedTable:
     def _parse(self, data: bytes, wanted: Wanted, also: int | None = None) -> pl.DataFrame:
         columns = dict(wanted.columns) | ({} if also is None else {_LAST_CELL: also})
         texts = {position for name, position in wanted.columns.items() if name not in wanted.numbers}
-        numbers = set() if self.decimal_mark == "," else {wanted.columns[name] for name in wanted.numbers} - texts
+        numbers = {wanted.columns[name] for name in wanted.numbers} - texts
+        commas = self.decimal_mark == "," and bool(numbers)
+        if commas and self._separator == ",":
+            numbers, commas = set(), False
         # polars takes data that begins like a compressed file for one.
         shield = data.startswith((b"x", b"(", b"\x1f"))
         try:
@@ -119,6 +153,7 @@ class DelimitedTable:
                 skip_lines=int(shield),
                 has_header=False,
                 separator=self._separator,
+                decimal_comma=commas,
                 schema={str(at): pl.Float64 if at in numbers else pl.String for at in range(self._width)},
                 columns=sorted(set(columns.values())),
             )
@@ -126,10 +161,15 @@ class DelimitedTable:
             if not numbers:
                 raise
             return self._parse(data, wanted._replace(numbers=()), also)
+        # polars reads 1.234 as a decimal even among decimal commas, so every point must be in a text column.
+        if commas and data.count(b".") != sum(
+            each.str.count_matches(".", literal=True).sum() for each in cells if each.dtype == pl.String
+        ):
+            return self._parse(data, wanted._replace(numbers=()), also)
         return pl.DataFrame({name: cells[str(position)] for name, position in columns.items()})
 
     def _rows_one_by_one(self, block: Block, wanted: Wanted) -> Rows:
-        lines, guessed_at = _decoded_lines(block)
+        lines, _ = self._decoded_lines(block)
         origins: list[Origin] = []
         rejections: list[Rejection] = []
         columns: dict[str, list[str]] = {name: [] for name in wanted.columns}
@@ -146,13 +186,14 @@ class DelimitedTable:
                 continue
             origins.append(origin)
             for name, position in wanted.columns.items():
-                columns[name].append(cells[position])
-        notes = []
-        if guessed_at:
-            advice = "Save it as UTF-8 if names look wrong."
-            notes.append(Note("not_utf8", f"{self.source} is not UTF-8, and was read as Windows-1252. {advice}"))
+                columns[name].append(cells[position] if position < len(cells) else "")
         frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
-        return Rows(frame, origins.__getitem__, rejections, notes)
+        return Rows(frame, origins.__getitem__, rejections)
+
+    def _decoded_lines(self, block: Block) -> tuple[list[str], bool]:
+        """Line by line, so that one damaged line does not change how the others read."""
+        decoded = [decode_narrow(line.rstrip(b"\r"), self._encoding) for line in block.data.split(b"\n")[:-1]]
+        return [text for text, _ in decoded], any(guessed for _, guessed in decoded)
 
     def _lines_of_row(self, lines: list[str], index: int) -> int:
         """More than one for a quoted cell with line breaks, but never for a stray quote."""
@@ -193,7 +234,8 @@ def _origin(block: Block, index: int) -> Origin:
     return Origin(block.first_line + index, decode_narrow(block.line(index))[0])
 
 
-def _decoded_lines(block: Block) -> tuple[list[str], bool]:
-    """Line by line, so that one damaged line does not change how the others read."""
-    decoded = [decode_narrow(line.rstrip(b"\r")) for line in block.data.split(b"\n")[:-1]]
-    return [text for text, _ in decoded], any(guessed for _, guessed in decoded)
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False

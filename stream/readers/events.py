@@ -1,6 +1,7 @@
 """Turns rows into events. An event that lacks what its type needs is rejected with the reason."""
 
 import math
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -9,18 +10,28 @@ import polars as pl
 
 from processors.weeks import from_microseconds
 from schemas.config import MOST_QUANTITY, Config
-from schemas.errors import InputError
 from schemas.events import EVENT_FIELDS, EVENT_TYPES, UNIT_EVENTS, Event
-from schemas.names import name_fault
+from schemas.names import bare, loosely, name_fault, plainly
 from schemas.outputs import Note, Rejection
 from schemas.wording import listed, quoted, suggestion
-from stream.readers.columns import bare
+from stream.readers import columns
 from stream.readers.frames import as_text
+from stream.readers.furniture import without_furniture
+from stream.readers.layouts import NoTime
+from stream.readers.log_words import Ignored, LogWords, Unclear
 from stream.readers.numbers import read_numbers
+from stream.readers.spellings import joined
 from stream.readers.table import DecimalMark, Origin, Table, Wanted, rejection
 from stream.readers.times import day_first_of, read_times, time_fault
 
 _NAME_FIELDS = ("asset", "part", "place", "ref", "request", "id")
+_USUAL = {
+    "type": ("event", "eventtype", "action", "remarks", "remark", "description", "comment", "work", "bemerkung"),
+    "asset": columns.ASSET_NAMES,
+    "part": ("component", "partname", "sparepart", "komponente", "bauteil"),
+    "quantity": ("qty", "menge", "anzahl"),
+}
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NEEDS = {
     **dict.fromkeys(UNIT_EVENTS, ("asset", "part")),
     "inspected": ("asset", "part", "value"),
@@ -55,30 +66,59 @@ class _BadEvent(Exception):
     """Carries the code and the reason of a rejection."""
 
 
-def header_score(cells: list[str]) -> int:
-    return len(set(EVENT_FIELDS) & set(map(bare, cells)))
+def header_score(config: Config, cells: list[str]) -> int:
+    known = {
+        *EVENT_FIELDS,
+        *(each for names in _USUAL.values() for each in names),
+        *map(bare, config.log.columns.values()),
+    }
+    return len({*known, *columns.TIME_NAMES} & set(map(bare, cells)))
+
+
+def event_columns(table: Table, config: Config) -> dict[str, int]:
+    named = config.log.columns
+    found = columns.time_columns(table, named.get("time"), named.get("date"), [])
+    own_words = is_log(table, config)
+    for field in EVENT_FIELDS[1:]:
+        # A log's own ID or Value means something else, unless it is said to be ours.
+        usual = () if own_words and field in ("id", "value", "ref") else (field, *_USUAL.get(field, ()))
+        position = columns.find(
+            table, named.get(field) if own_words or field not in map(bare, table.columns) else None, usual
+        )
+        if position is not None and (position not in found.values() or field in named):
+            found[field] = position
+    return found
+
+
+def is_log(table: Table, config: Config) -> bool:
+    if (named := config.log.columns.get("type")) and columns.positions_of(named, table.columns):
+        return True
+    return bool(config.log.types) and "type" not in map(bare, table.columns)
 
 
 def read_table(table: Table, config: Config, latest: datetime) -> EventsRead:
-    names = [bare(column) for column in table.columns]
-    if missing := [name for name in ("time", "type") if name not in names]:
-        raise InputError(
+    notes: list[Note] = []
+    found = event_columns(table, config)
+    if missing := [name for name in ("time", "type") if name not in found]:
+        raise NoTime(
             f"{table.source} has no {' or '.join(missing)} column; it has {listed(map(quoted, table.columns))}. "
-            f"An event file has the columns {','.join(EVENT_FIELDS)}, of which unused ones may be absent."
+            f"An event file has the columns {','.join(EVENT_FIELDS)}, of which unused ones may be absent. "
+            "For a maintenance log, name its columns and words under [log]; `sparecast init` suggests them."
         )
-    wanted = Wanted({name: names.index(name) for name in EVENT_FIELDS if name in names}, pad_short_rows=True)
-    chunks = [rows() for rows in table.chunks(wanted)]
+    chunks = [rows() for rows in table.chunks(Wanted(found, pad_short_rows=True))]
     if not chunks:
         return EventsRead([], [], [])
     cells = pl.concat([rows.cells for rows in chunks])
+    cells = cells.with_columns(time=joined(cells)).drop("date", strict=False)
     origins = [rows.origin(row) for rows in chunks for row in range(len(rows.cells))]
-    read = read_cells(cells, origins, table.source, config, latest, table.decimal_mark)
-    for rows in chunks:
-        read.rejections.extend(rows.rejections)
-        read.notes.extend(rows.notes)
-    used = set(wanted.columns.values())
-    read.notes.extend(ignored(table.source, [name for at, name in enumerate(table.columns) if at not in used]))
-    return read
+    zone, own_words = columns.zone_of(table, found["time"], config.scada.timezone), is_log(table, config)
+    read = read_cells(cells, origins, table.source, config, latest, table.decimal_mark, zone=zone, own_words=own_words)
+    rejections, footers = without_furniture(
+        [*read.rejections, *(each for rows in chunks for each in rows.rejections)], table.columns
+    )
+    unused = [name for at, name in enumerate(table.columns) if at not in found.values()]
+    notes += [*read.notes, *footers, *(each for rows in chunks for each in rows.notes), *ignored(table.source, unused)]
+    return EventsRead(read.events, rejections, notes)
 
 
 def ignored(source: str, names: Sequence[str]) -> list[Note]:
@@ -95,11 +135,13 @@ def read_cells(
     latest: datetime,
     mark: DecimalMark = None,
     mixed: bool = False,
+    zone: str | None = None,
+    own_words: bool = False,
 ) -> EventsRead:
     """`cells` has a column for `time`, `type` and any other fields of an event."""
-    zone = config.scada.timezone
+    zone, words, aliases = zone or config.scada.timezone, LogWords(config, own_words), config.aliases.of_assets()
     day_first = day_first_of(cells["time"], config.scada.day_first, source, mixed)
-    stamps = read_times(cells["time"], zone, day_first)
+    stamps = read_times(cells["time"], zone, day_first, config.scada.time_format)
     text = pl.DataFrame([_tidy(column) for column in cells])
     numbers = {name: read_numbers(text[name], mark)[0].tolist() for name in ("quantity", "value") if name in text}
     read = EventsRead([], [], [])
@@ -110,7 +152,18 @@ def read_cells(
             if fault := time_fault(stamps, row, fields["time"], zone, latest):
                 raise _BadEvent(*fault)
             given = {name: values[row] for name, values in numbers.items() if fields[name]}
-            event = _event(from_microseconds(int(stamps.time_us[row])), fields, given, config)
+            asset = fields.get("asset", "")
+            meant = words.translated(fields) | {"asset": aliases.get(loosely(asset), asset)}
+            if "quantity" in given and _THOUSANDS.fullmatch(fields["quantity"]) and mark is None:
+                given["quantity"] = _whole_thousands(fields["quantity"])
+            event = _event(from_microseconds(int(stamps.time_us[row])), meant, given, config)
+        except Ignored as why:
+            finding = f"{source}, line {origin.line} is no event, since {why}"
+            read.notes.append(Note("ignored_entry", f"{finding}: {quoted(fields['type'])}."))
+            continue
+        except Unclear as why:
+            read.rejections.append(rejection(source, origin, "unclear_entry", str(why)))
+            continue
         except _BadEvent as bad:
             read.rejections.append(rejection(source, origin, *bad.args))
             continue
@@ -121,8 +174,16 @@ def read_cells(
     return read
 
 
+def _whole_thousands(written: str) -> float:
+    """A quantity is whole, so 1.200 can only be 1,200. But 1.000 is also how ERPs write 1."""
+    if written.endswith("000"):
+        reason = f"The quantity {quoted(written)} may be thousands or not. Set `decimal_mark` under [scada]."
+        raise _BadEvent("bad_quantity", reason)
+    return float(re.sub(r"\D", "", written))
+
+
 def _tidy(cells: pl.Series) -> pl.Series:
-    text = as_text(cells).fill_null("").str.strip_chars()
+    text = pl.Series(cells.name, [plainly(each) for each in as_text(cells).fill_null("")], pl.String)
     return text.set(text.str.to_lowercase().is_in(_BLANKS), "")
 
 
@@ -130,7 +191,8 @@ def _event(time: datetime, fields: dict[str, str], numbers: dict[str, float], co
     kind = next((known for known in EVENT_TYPES if known == fields["type"].lower()), None)
     if kind is None:
         advice = suggestion(fields["type"], EVENT_TYPES)
-        raise _BadEvent("unknown_type", f"The type {quoted(fields['type'])} is unknown. {advice}")
+        own = " Words of your own go under [log.types]." * (" " in fields["type"])
+        raise _BadEvent("unknown_type", f"The type {quoted(fields['type'])} is unknown. {advice}{own}")
     names = {name: fields.get(name, "") for name in _NAME_FIELDS}
     for field, name in names.items():
         if name and (fault := name_fault(name)):

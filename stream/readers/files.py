@@ -1,11 +1,11 @@
 """Finds the files that paths name, and reads them in turn."""
 
 import glob
-import stat
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from processors.spacing import Spacing
 from schemas.config import Config
@@ -13,12 +13,12 @@ from schemas.errors import InputError
 from schemas.outputs import Note, Rejection
 from schemas.wording import listed, suggestion
 from stream.readers import columns, events, records
-from stream.readers.delimited import DelimitedTable
-from stream.readers.frames import FrameTable
+from stream.readers.layouts import Layout, NoTime, layout_of
+from stream.readers.sources import Opener, is_data
 from stream.readers.table import Table
 
-_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet", ".pq")
 _UNREAD_CODES = ("unreadable_time", "wrong_cell_count", "broken_quote")
+_Used = TypeVar("_Used")
 
 
 class ScadaFiles:
@@ -26,26 +26,28 @@ class ScadaFiles:
 
     def __init__(self, paths: Iterable[str], config: Config) -> None:
         self._config = config
-        self._tables: list[tuple[Table, columns.Layout, int]] = []
+        self._tables: list[tuple[Table, Layout, float]] = []
         files, self.notes = find_files(paths)
-        every_column: list[str] = []
+        opener, names = Opener(config.scada, partial(columns.header_score, config)), list[str]()
         for path in files:
-            table = open_table(path, partial(columns.header_score, config))
-            layout = columns.layout_of(table, config)
-            every_column += table.columns
-            self.notes += layout.notes
-            if layout.signals or not config.signals:
-                self._tables.append((table, layout, path.stat().st_size))
-            if absent := [signal for signal in config.signals if signal not in layout.signals]:
-                outcome = "those readings count as missing" if layout.signals else "it was left out"
-                self.notes.append(Note("no_signal", f"{path} has no column {listed(absent)}, so {outcome}."))
-        found = {signal for _, layout, _ in self._tables for signal in layout.signals}
-        if files and (missing := [signal for signal in config.signals if signal not in found]):
-            raise columns.missing_signals(missing, every_column, "in no file")
+            found = used_tables(opener, path, len(files), lambda table: (table, layout_of(table, config)), self.notes)
+            for table, layout in found:
+                names += layout.names
+                self.notes += layout.notes
+                if layout.signals or not config.signals:
+                    self._tables.append((table, layout, path.stat().st_size / len(found)))
+                if absent := [signal for signal in config.signals if signal not in layout.signals]:
+                    outcome = "those readings count as missing" if layout.signals else "it was left out"
+                    self.notes.append(
+                        Note("no_signal", f"{table.source} has no column {listed(absent)}, so {outcome}.")
+                    )
+        have = {signal for _, layout, _ in self._tables for signal in layout.signals}
+        if files and (missing := [signal for signal in config.signals if signal not in have]):
+            raise columns.missing_signals(missing, names, "in no file")
 
     def read(self, latest: datetime) -> Iterator[records.RecordsRead]:
         """Every file's records. Progress runs over all files, and `notes` grows on the way."""
-        total, done = max(sum(size for _, _, size in self._tables), 1), 0
+        total, done = max(sum(size for _, _, size in self._tables), 1), 0.0
         for table, layout, size in self._tables:
             spacing = Spacing(self._config.scada)
             notes: dict[str, Note] = {}
@@ -67,13 +69,45 @@ class ScadaFiles:
 def read_event_files(paths: Iterable[str], config: Config, latest: datetime) -> events.EventsRead:
     files, notes = find_files(paths)
     every = events.EventsRead([], [], notes)
+    opener = Opener(config.scada, partial(events.header_score, config))
     for path in files:
-        read = events.read_table(open_table(path, events.header_score), config, latest)
-        read.rejections.sort(key=lambda each: each.line)
-        if not _any_read(len(read.events), read.rejections):
-            notes.append(_nothing_read(str(path), next(iter(read.rejections), None)))
-        every.extend(read)
+        for table, read in used_tables(
+            opener, path, len(files), lambda each: (each, events.read_table(each, config, latest)), notes
+        ):
+            read.rejections.sort(key=lambda each: each.line)
+            understood = len(read.events) + sum(each.code == "ignored_entry" for each in read.notes)
+            if not _any_read(understood, read.rejections):
+                notes.append(_nothing_read(table.source, next(iter(read.rejections), None)))
+            every.extend(read)
     return every
+
+
+def used_tables(
+    opener: Opener, path: Path, files: int, use: Callable[[Table], _Used], notes: list[Note]
+) -> list[_Used]:
+    """A read-me among other files is passed over, but a CSV file that cannot be read stops the run."""
+    aside = files > 1 and path.suffix.lower() in (".txt", ".json")
+    try:
+        return usable(opener.in_file(path), use, notes)
+    except InputError as error:
+        if not (aside and (isinstance(error, NoTime) or not path.stat().st_size)):
+            raise
+        notes.append(Note("skipped_file", f"{path} holds no table with times, and was left out."))
+        return []
+
+
+def usable(tables: list[Table], use: Callable[[Table], _Used], notes: list[Note]) -> list[_Used]:
+    """Of the tables of one workbook or archive, those without times are passed over, unless all are."""
+    used, faults = [], []
+    for table in tables:
+        try:
+            used.append(use(table))
+        except NoTime as fault:
+            faults.append(fault)
+    if not used:
+        raise faults[0]
+    notes += [Note("skipped_table", f"Left out: {fault}") for fault in faults]
+    return used
 
 
 def _any_read(accepted: int, rejections: Iterable[Rejection]) -> bool:
@@ -88,7 +122,7 @@ def _nothing_read(source: str, first_fault: Rejection | None) -> Note:
 
 
 def find_files(paths: Iterable[str]) -> tuple[list[Path], list[Note]]:
-    """Each file once. A folder stands for the CSV and Parquet files in it and below it."""
+    """Each file once. A folder stands for the data files in it and below it."""
     files: dict[Path, Path] = {}
     notes = []
     for written in paths:
@@ -107,7 +141,9 @@ def find_files(paths: Iterable[str]) -> tuple[list[Path], list[Note]]:
             if match.is_dir():
                 found, others = _in_folder(match)
                 if others:
-                    notes.append(Note("skipped_file", f"In {match}, these are not CSV or Parquet: {listed(others)}."))
+                    notes.append(
+                        Note("skipped_file", f"In {match}, these are of no kind that is read: {listed(others)}.")
+                    )
             for file in found:
                 files.setdefault(file.resolve(), file)
     return list(files.values()), notes
@@ -119,23 +155,9 @@ def _in_folder(folder: Path) -> tuple[list[Path], list[str]]:
         for path in sorted(folder.rglob("*"))
         if path.is_file() and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
     ]
-    found = [path for path in visible if path.name.lower().endswith(_SUFFIXES)]
+    found = [path for path in visible if is_data(path.relative_to(folder))]
     if not found:
-        raise InputError(f"The folder {folder} holds no CSV or Parquet file. Name the files themselves.")
-    return found, [path.name for path in visible if not path.name.lower().endswith(_SUFFIXES)]
-
-
-def open_table(path: Path, header_score: Callable[[list[str]], int]) -> Table:
-    try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError(f"{path} is a pipe or device, and files are read twice. Save it to a file first.")
-        with path.open("rb") as file:
-            head = file.read(4)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from None
-    if head == b"PAR1" or path.suffix.lower() in (".parquet", ".pq"):
-        return FrameTable.from_parquet(path)
-    if head in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is a workbook or an archive. Save or unpack it as CSV.")
-    return DelimitedTable(lambda: path.open("rb"), status.st_size, str(path), header_score)
+        raise InputError(
+            f"The folder {folder} holds no CSV, xlsx, Parquet or JSON Lines file. Name the files themselves."
+        )
+    return found, [path.name for path in visible if not is_data(path.relative_to(folder))]

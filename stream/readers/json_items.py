@@ -12,10 +12,11 @@ import polars as pl
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.events import EVENT_FIELDS
+from schemas.names import loosely
 from schemas.outputs import Note, Rejection
 from schemas.wording import listed, quoted
 from stream.readers import events, limits, records
-from stream.readers.columns import signal_cell
+from stream.readers.layouts import signal_cell
 from stream.readers.table import Origin, Rows, rejection
 from stream.readers.times import day_first_of
 
@@ -47,19 +48,28 @@ def parse(text: str, source: str, most: int) -> tuple[list[Item], list[Rejection
         limits.check_count(len(values), most, "items", source)
         return [Item(at, value) for at, value in enumerate(values, 1)], []
     limits.check_count(text.strip().count("\n") + 1, most, "lines", source)
+    items, rejections = parse_lines(text, source)
+    # Some lines of a broken array or indented object parse, and must not pass for JSON Lines.
+    opening = text.lstrip().partition("\n")[0].strip()
+    if opening == "{" or opening.startswith("[") or not any(isinstance(item.value, dict) for item in items):
+        raise InputError(f"{source} is not valid JSON: {cause}. Send an object, an array or JSON Lines.")
+    return items, rejections
+
+
+def parse_lines(text: str, source: str, first_line: int = 1) -> tuple[list[Item], list[Rejection]]:
     items, rejections = [], []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), first_line):
         if line.strip():
             try:
                 items.append(Item(number, _decode(line)))
             except ValueError as error:
                 reason = f"The line is not valid JSON: {error}. Send one whole object per line."
                 rejections.append(rejection(source, Origin(number, line.strip()), "broken_json", reason))
-    # Some lines of a broken array or indented object parse, and must not pass for JSON Lines.
-    opening = text.lstrip().partition("\n")[0].strip()
-    if opening == "{" or opening.startswith("[") or not any(isinstance(item.value, dict) for item in items):
-        raise InputError(f"{source} is not valid JSON: {cause}. Send an object, an array or JSON Lines.")
     return items, rejections
+
+
+def is_empty_pack(value: Any) -> bool:
+    return isinstance(value, dict) and value.get("time") == []
 
 
 def _decode(text: str) -> Any:
@@ -86,6 +96,7 @@ def read_records(
     times: list[Any] = []
     owners: list[Item] = []
     readings: dict[str, list[Any]] = {signal: [] for signal in signals}
+    spellings = {loosely(each): name for name in signals for each in config.aliases.spellings(name)}
     seen: set[str] = set()
     rejections = []
     for item in items:
@@ -94,9 +105,11 @@ def read_records(
             rejections.append(rejection(source, item.origin, "bad_record", reason))
             continue
         time, given = item.value["time"], item.value["signals"]
+        if not given.keys() >= readings.keys():
+            given = {spellings.get(loosely(str(name)), name): each for name, each in given.items()} | dict(given)
         packed = isinstance(time, list)
         size = len(time) if packed else 1
-        assets.extend(repeat(_text(item.value["asset"]), size))
+        assets.extend(repeat(as_cell(item.value["asset"]), size))
         owners.extend(repeat(item, size))
         times.extend(time if packed else (time,))
         seen.update(given)
@@ -152,7 +165,7 @@ def read_events(
             reason = f"An event is an object with plain values under the keys {', '.join(EVENT_FIELDS)}."
             rejections.append(rejection(source, item.origin, "bad_event", reason))
     cells = pl.DataFrame(
-        {field: [_text(item.value.get(field)) for item in sound] for field in EVENT_FIELDS},
+        {field: [as_cell(item.value.get(field)) for item in sound] for field in EVENT_FIELDS},
         schema=dict.fromkeys(EVENT_FIELDS, pl.String),
     )
     read = events.read_cells(cells, [item.origin for item in sound], source, config, latest, ".", mixed)
@@ -169,12 +182,12 @@ def _column(values: list[Any], kind: type[pl.String | pl.Float64]) -> pl.Series:
             return pl.Series(values, dtype=kind)
         except (TypeError, ValueError, OverflowError):
             pass
-    return pl.Series([_text(int(each) if isinstance(each, bool) else each) for each in values], dtype=pl.String)
+    return pl.Series(list(map(as_cell, values)), dtype=pl.String)
 
 
-def _text(value: Any) -> str:
+def as_cell(value: Any) -> str:
     if value is None or isinstance(value, list | Mapping):
         return ""
-    text = value.isoformat() if isinstance(value, date) else str(value)
+    text = value.isoformat() if isinstance(value, date) else str(int(value) if isinstance(value, bool) else value)
     # JSON can spell half a surrogate pair, which no file or database can hold.
     return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

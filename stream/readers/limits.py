@@ -1,9 +1,15 @@
-"""What one request or message may hold. Each check runs before the memory that it guards is taken."""
+"""What one file, request or message may hold. Each check runs before the memory that it guards is taken."""
 
 import numpy as np
 
 from schemas.errors import TooLarge
 
+MOST_COLUMNS = 20_000
+MOST_CELLS_IN_A_SHEET = 30_000_000
+MOST_MEMBERS = 10_000
+LARGEST_IN_MEMORY = 2**30
+# Real exports pack to a tenth or so. Only what is both large and packed far tighter is refused.
+_FREELY_UNPACKED, _TIGHTEST_PACKING = 2**26, 200
 MOST_RECORDS = 250_000
 MOST_EVENTS = 100_000
 MOST_NESTING = 32
@@ -16,6 +22,15 @@ _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np
 def check_count(number: int, most: int, what: str, source: str) -> None:
     if number > most:
         raise TooLarge(f"{source} holds over {most:,} {what}. Send them in several portions.")
+
+
+def check_unpacked(unpacked: int, packed: int, source: str, most: int | None = None) -> None:
+    if most is not None and unpacked > most:
+        raise TooLarge(f"{source} unpacks to over {most // 2**20:,} MiB. Split it, or save it as CSV.")
+    if unpacked > max(_FREELY_UNPACKED, _TIGHTEST_PACKING * packed):
+        raise TooLarge(
+            f"{source} unpacks to over {_TIGHTEST_PACKING} times its size. If it is an export, unpack it first."
+        )
 
 
 def check_json_size(text: str, source: str) -> None:

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from gzip import GzipFile
+from lzma import LZMAError
 from typing import IO
+from zipfile import BadZipFile, ZipExtFile
 
 import numpy as np
 
 from schemas.errors import InputError
 from schemas.records import Flags, Integers
 from stream.decoding import wide_encoding
+from stream.readers.limits import check_unpacked
 
 BLOCK_BYTES = 16 * 2**20
 LONGEST_LINE = 2**20
@@ -59,9 +62,10 @@ class Block:
 
 
 def blocks(raw: IO[bytes], source: str, size: int | None = None) -> Iterator[Block]:
-    first_line = 1
+    first_line, unpacked = 1, 0
     try:
         for data in _whole_lines(raw, size or BLOCK_BYTES):
+            check_unpacked(unpacked := unpacked + len(data), raw.tell(), source)
             newlines = _counts(data, _NEWLINE)
             block = Block(data, first_line, sum(newlines), raw.tell())
             if not all(newlines) and len(too_long := np.flatnonzero(np.diff(block.ends, prepend=0) > LONGEST_LINE)):
@@ -71,7 +75,7 @@ def blocks(raw: IO[bytes], source: str, size: int | None = None) -> Iterator[Blo
                 )
             yield block
             first_line += block.lines
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, zlib.error, LZMAError, BadZipFile) as error:
         raise InputError(f"{source} cannot be read past line {first_line}: {error}. Export it again.") from None
 
 
@@ -92,7 +96,7 @@ def _whole_lines(raw: IO[bytes], size: int) -> Iterator[bytes]:
         encoding = "latin-1"  # keeps every byte, and lets the wrapper turn lone CRs into newlines
     if encoding:
         stream = io.BufferedReader(_Recoded(stream, encoding))
-    while data := _read_to_line_end(stream, size, can_look_ahead=stream is raw):
+    while data := _read_to_line_end(stream, size, can_look_ahead=stream is raw and not isinstance(raw, ZipExtFile)):
         if _QUOTE in data and sum(_counts(data, _QUOTE)) % 2:
             data += _rest_of_cell(stream)
         yield data if data.endswith(b"\n") else data + b"\n"

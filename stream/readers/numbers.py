@@ -47,10 +47,10 @@ def read_numbers(cells: pl.Series, mark: DecimalMark) -> tuple[Floats, int | Non
     unread = (values.is_null() & text.is_not_null()).arg_true()
     if not len(unread):
         return values.to_numpy(), None
-    tidy = text[unread].str.replace_all(r"[\s']", "").str.replace("\u2212", "-", literal=True)
+    tidy = text[unread].str.normalize("NFKC").str.replace_all(r"[\s']", "").str.replace("\u2212", "-", literal=True)
     second_try = tidy.to_frame("cell").select(_without_marks(pl.col("cell"), mark)).to_series()
     # A space only ever stands between thousands, so "12 5" is not 125.
-    second_try = second_try.set(text[unread].str.contains(r"\d[\s']+(\d{1,2}|\d{4,})(\D|$)"), None)
+    second_try = second_try.set(text[unread].str.contains(r"\d[\s']+(\d{1,2}|\d{4,})(\D|$)|[²³¹]"), None)
     garbled = unread.filter(second_try.is_null() & tidy.str.contains(r"\d"))
     return values.scatter(unread, second_try).to_numpy(), garbled[0] if len(garbled) else None
 

@@ -5,23 +5,26 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from threading import Lock
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
 from processors.weeks import to_microseconds
 from schemas.config import Config
-from schemas.names import name_fault
+from schemas.names import loosely, name_fault, plainly
 from schemas.outputs import Note, Rejection
 from schemas.records import Flags, Integers, RecordBatch
 from schemas.wording import quoted
-from stream.readers.columns import Layout, signal_cell
 from stream.readers.frames import as_text
+from stream.readers.furniture import without_furniture
+from stream.readers.layouts import Layout, signal_cell
 from stream.readers.numbers import read_numbers
+from stream.readers.pairing import Pairing
 from stream.readers.repeated_hour import RepeatedHours
+from stream.readers.spellings import joined
 from stream.readers.table import DecimalMark, Rows, Table, Wanted, rejection
 from stream.readers.times import NeedsContext, Stamps, read_times, settle_day_first, time_fault
 
@@ -50,8 +53,13 @@ class Reading(NamedTuple):
     latest: datetime
     day_first: Callable[[], bool]
     decimal_mark: DecimalMark = None
-    asset: str | None = None
     mixed: bool = False
+    layout: Layout | None = None
+    header: Sequence[str] = ()
+
+    @property
+    def zone(self) -> str:
+        return self.layout.zone if self.layout else self.config.scada.timezone
 
 
 def read_table(table: Table, layout: Layout, config: Config, latest: datetime) -> Iterator[RecordsRead]:
@@ -61,21 +69,27 @@ def read_table(table: Table, layout: Layout, config: Config, latest: datetime) -
     @cache
     def scan() -> bool:
         stamps = Wanted({name: at for name, at in layout.wanted.columns.items() if name in ("time", "date")})
-        columns = (_time_cells(rows().cells) for rows in table.chunks(stamps))
+        columns = _in_parallel(lambda rows: joined(rows().cells), table.chunks(stamps))
         return settle_day_first(columns, config.scada.day_first, table.source)
 
     def day_first() -> bool:
         with lock:
             return scan()
 
-    reading = Reading(table.source, config, latest, day_first, table.decimal_mark, layout.asset)
-    yield from read_rows(table.chunks(layout.wanted), reading)
+    reading = Reading(table.source, config, latest, day_first, table.decimal_mark, False, layout, table.columns)
+    reads = read_rows(table.chunks(layout.wanted), reading)
+    if layout.long is None:
+        yield from reads
+        return
+    pairing = Pairing(config)
+    yield from (read._replace(batch=pairing.hold(read.batch)) for read in reads)
+    yield from map(RecordsRead, pairing.joined())
 
 
 def read_rows(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterator[RecordsRead]:
-    repeated = RepeatedHours(reading.source, reading.config.scada.timezone)
-    for rows, read, stamps, sound in _ahead(chunks, reading):
-        if reading.config.scada.timezone != "UTC":
+    repeated = RepeatedHours(reading.source, reading.zone)
+    for rows, read, stamps, sound in _in_parallel(partial(_convert, reading=reading), chunks):
+        if reading.zone != "UTC":
             if reading.mixed and stamps.repeated_us[sound].any():
                 raise NeedsContext
             sound = repeated.hold(read.batch, stamps, sound, rows)
@@ -84,18 +98,19 @@ def read_rows(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterato
         yield RecordsRead(*settled)
 
 
+_Done = TypeVar("_Done")
 _Converted = tuple[Rows, RecordsRead, Stamps, Flags]
 
 
-def _ahead(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterator[_Converted]:
-    """Converts a few chunks at once, since polars and numpy release the interpreter meanwhile."""
+def _in_parallel(work: Callable[[Callable[[], Rows]], _Done], chunks: Iterable[Callable[[], Rows]]) -> Iterator[_Done]:
+    """A few chunks at once, since polars and numpy release the interpreter meanwhile."""
     if isinstance(chunks, list):
-        yield from (_convert(chunk, reading) for chunk in chunks)
+        yield from map(work, chunks)
         return
     with ThreadPoolExecutor(_THREADS) as pool:
-        pending: deque[Future[_Converted]] = deque()
+        pending: deque[Future[_Done]] = deque()
         for chunk in chunks:
-            pending.append(pool.submit(_convert, chunk, reading))
+            pending.append(pool.submit(work, chunk))
             if len(pending) > _THREADS:
                 yield pending.popleft().result()
         while pending:
@@ -104,10 +119,11 @@ def _ahead(chunks: Iterable[Callable[[], Rows]], reading: Reading) -> Iterator[_
 
 def _convert(chunk: Callable[[], Rows], reading: Reading) -> _Converted:
     """Every row as a record, and which of them are sound."""
-    rows = chunk()
-    times = _time_cells(rows.cells)
-    stamps = read_times(times, reading.config.scada.timezone, reading.day_first)
-    assets, asset_index, faults = _assets(rows.cells, reading.asset)
+    layout, config = reading.layout, reading.config
+    rows = layout.usual(chunk()) if layout else chunk()
+    times = joined(rows.cells)
+    stamps = read_times(times, reading.zone, reading.day_first, config.scada.time_format)
+    assets, asset_index, faults = _assets(rows.cells, layout.asset if layout else None, config.aliases.of_assets())
     sound = (stamps.time_us >= _EARLIEST_US) & (stamps.time_us <= to_microseconds(reading.latest))
     if faults:
         sound &= ~np.isin(asset_index, list(faults))
@@ -119,33 +135,37 @@ def _convert(chunk: Callable[[], Rows], reading: Reading) -> _Converted:
             if origin.text.strip(' \t,;|"') and not (origin.text.startswith("#") and not written):
                 fault = faults.get(asset_index[row]) or _time_fault(stamps, row, written, reading)
                 rejections.append(rejection(reading.source, origin, *fault))
-        rejections.sort(key=lambda each: each.line)
+        rejections = (
+            sorted(dict.fromkeys(rejections), key=lambda each: each.line)
+            if reading.header
+            else sorted(rejections, key=lambda each: each.line)
+        )
     signals, notes = {}, list(rows.notes)
+    if reading.header and rejections:
+        rejections, footers = without_furniture(rejections, reading.header)
+        notes += footers
     for signal in reading.config.signals:
         if (cells := rows.cells.get_column(signal_cell(signal), default=None)) is not None:
+            # A row of units is no garbled number.
+            cells = cells.set(pl.Series(~sound), None) if cells.dtype == pl.String and not sound.all() else cells
             signals[signal], garbled = read_numbers(cells, reading.decimal_mark)
             if garbled is not None and sound[garbled]:
                 where = f"{reading.source}, line {rows.origin(garbled).line}"
                 finding = f"{quoted(cells[garbled])} under {signal} is no plain number, so it counts as missing"
-                notes.append(Note("unreadable_number", f"{where}: {finding}, as do others like it."))
+                remedy = "If it is one, set `decimal_mark` under [scada]."
+                notes.append(Note("unreadable_number", f"{where}: {finding}, as do others like it. {remedy}"))
     batch = RecordBatch(assets, asset_index, stamps.time_us, signals)
     return rows, RecordsRead(batch, rejections, notes, rows.progress), stamps, sound
 
 
 def _time_fault(stamps: Stamps, row: int, written: object, reading: Reading) -> tuple[str, str]:
     too_old = "old_time", f"{quoted(written)} is before 1980. Check the source's clock."
-    return time_fault(stamps, row, written, reading.config.scada.timezone, reading.latest) or too_old
+    return time_fault(stamps, row, written, reading.zone, reading.latest) or too_old
 
 
-def _time_cells(cells: pl.DataFrame) -> pl.Series:
-    if "date" not in cells.columns or isinstance(cells["time"].dtype, pl.Datetime):
-        return cells["time"]
-    time = as_text(cells["time"]).str.strip_chars()
-    joined = as_text(cells["date"]).str.strip_chars() + " " + time
-    return joined.zip_with(time.str.contains(r"^\d{1,2}:").fill_null(False), time)
-
-
-def _assets(cells: pl.DataFrame, fixed: str | None) -> tuple[list[str], Integers, dict[int, tuple[str, str]]]:
+def _assets(
+    cells: pl.DataFrame, fixed: str | None, aliases: dict[str, str]
+) -> tuple[list[str], Integers, dict[int, tuple[str, str]]]:
     """The names, each row's place among them, and the faults of the unusable ones."""
     if fixed is not None:
         written, codes = [fixed], np.zeros(len(cells), np.int64)
@@ -159,7 +179,8 @@ def _assets(cells: pl.DataFrame, fixed: str | None) -> tuple[list[str], Integers
             coded = text.cast(pl.Enum(written))
         codes = coded.to_physical().to_numpy().astype(np.int64)
     index_of: dict[str, int] = {}
-    trimmed = np.array([index_of.setdefault(name.strip(), len(index_of)) for name in written], np.int64)
+    names = [aliases.get(loosely(name), plainly(name)) if aliases else plainly(name) for name in written]
+    trimmed = np.array([index_of.setdefault(name, len(index_of)) for name in names], np.int64)
     faults = {
         index: ("bad_asset", f"The asset's name {fault}. Give each record its turbine.")
         for name, index in index_of.items()

@@ -23,7 +23,7 @@ class _Held(NamedTuple):
 class RepeatedHours:
     def __init__(self, source: str, zone: str) -> None:
         self._source, self._zone = source, zone
-        self._hours: dict[tuple[str, int], list[_Held]] = {}
+        self._hours: dict[tuple[str, str, int], list[_Held]] = {}
         self._net_steps_forward = 0
 
     def hold(self, batch: RecordBatch, stamps: Stamps, sound: Flags, rows: Rows) -> Flags:
@@ -38,7 +38,9 @@ class RepeatedHours:
                 {name: float(values[row]) for name, values in batch.signals.items()},
                 rows.origin(row),
             )
-            self._hours.setdefault((held.asset, from_microseconds(held.first_us).year), []).append(held)
+            # In a long table each signal passes through the hour for itself.
+            series = rows.cells["series"][row] if "series" in rows.cells.columns else ""
+            self._hours.setdefault((held.asset, series, from_microseconds(held.first_us).year), []).append(held)
         return plain
 
     def settle(self) -> tuple[RecordBatch, list[Rejection]] | None:

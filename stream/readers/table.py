@@ -40,6 +40,12 @@ class Table(Protocol):
     source: str
     columns: list[str]
     decimal_mark: DecimalMark
+    above: list[list[str]]
+    """The lines above the header."""
+
+    @property
+    def sample(self) -> list[list[str]]:
+        """The first rows, as text."""
 
     def chunks(self, wanted: Wanted) -> Iterator[Callable[[], Rows]]:
         """The rows in order. The work lies in the calls, which may run on other threads."""

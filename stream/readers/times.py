@@ -19,11 +19,14 @@ from schemas.records import Flags, Integers
 from schemas.wording import quoted
 from stream.readers.frames import as_text
 from stream.readers.local_time import to_utc
+from stream.readers.spellings import respelt
 
 UNREADABLE = np.iinfo(np.int64).min
 _EARLIEST_US = to_microseconds(datetime(1900, 1, 1, tzinfo=UTC))
 _LATEST_US = to_microseconds(datetime(9999, 1, 1, tzinfo=UTC))
 _MOST_SHAPES = 200
+_DAY_US = 86_400_000_000
+_END_OF_DAY = r"([T ])24:00(:00)?($|[^:\d])"
 _DATE = r"^\s*(\d{4}|\d{1,2})([-/.])(\d{1,2})[-/.](\d{4}|\d{1,2})"
 _ZONE = r"(\s*(?:Z|UTC|GMT|(?:UTC|GMT)?([+-])(\d\d)(?::?([0-5]\d))?))?$"
 _STAMP = re.compile(
@@ -50,11 +53,13 @@ class _Format(NamedTuple):
     offset_us: int | None
 
 
-def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool]) -> Stamps:
-    """`day_first` is asked only if a stamp begins with its day or month."""
+def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool], pattern: str | None = None) -> Stamps:
+    """`day_first` is asked only if a stamp begins with its day or month, and does not fit the configured `pattern`."""
     if isinstance(cells.dtype, pl.Datetime) or cells.dtype == pl.Date:
         time_us = _filled(cells.dt.epoch("us"))
         local = np.full(len(cells), getattr(cells.dtype, "time_zone", None) is None)
+    elif pattern:
+        time_us, local = _with_pattern(as_text(cells), pattern, day_first)
     elif cells.dtype == pl.String and len(cells) > 64 and cells.head(64).n_unique() <= 32:
         # A file sorted by time repeats each stamp for every asset.
         runs = cells.rle().struct.unnest()
@@ -68,25 +73,41 @@ def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool]) -> St
     return Stamps(*to_utc(time_us, local, zone, UNREADABLE))
 
 
-def _day_first_proofs(columns: Iterable[pl.Series]) -> tuple[dict[bool, str], str]:
+def _day_first_proofs(columns: Iterable[pl.Series], source: str) -> tuple[dict[bool, str], str]:
     """A stamp that proves each order, where there is one, and some stamp whose order matters."""
     proofs: dict[bool, str] = {}
-    example = ""
+    example, short = "", set[tuple[str, str]]()
     for cells in columns:
-        text = as_text(cells).unique(maintain_order=True)
+        text = _days_of(as_text(cells))
         parts = text.str.extract_groups(_DATE).struct.unnest()
         first, second = (parts[group].cast(pl.Int32, strict=False) for group in ("1", "3"))
         example = example or text.filter(first <= 31).first()  # type: ignore[assignment]
+        short.update(
+            parts.filter(pl.col("4").str.len_chars() == 2, pl.col("1").str.len_chars() <= 2).select("1", "4").rows()
+        )
         for verdict, day, month in ((True, first, second), (False, second, first)):
             proof = text.filter(day.is_between(13, 31) & month.is_between(1, 12) & (first <= 31))
             if len(proof):
                 proofs.setdefault(verdict, proof[0])
+    # Years do not follow each other more quickly than days.
+    if len({last for _, last in short}) > max(len({first for first, _ in short}), 3):
+        raise InputError(
+            f"{source}: the year seems to come first in {quoted(example)}. Set `time_format` under [scada]."
+        )
     return proofs, example
+
+
+def _days_of(text: pl.Series) -> pl.Series:
+    """Each day once, in a spelling with numbers."""
+    starts = text.str.slice(0, 10).rle().struct.field("value").drop_nulls().unique(maintain_order=True)
+    if starts.str.contains(r"^\d{1,2}[-/.]\d{1,2}[-/.]\d{4}|^\d{1,2}[-/.]\d{1,2}[-/.]\d\d(\D|$)").all():
+        return starts
+    return respelt(text.drop_nulls().unique(maintain_order=True))
 
 
 def settle_day_first(columns: Iterable[pl.Series], setting: bool | None, source: str) -> bool:
     """The order of day and month, from every stamp of a file; `setting` counts where they do not tell."""
-    proofs, example = _day_first_proofs(columns)
+    proofs, example = _day_first_proofs(columns, source)
     if len(proofs) == 1:
         return next(iter(proofs))
     if setting is not None:
@@ -106,7 +127,7 @@ def day_first_of(cells: pl.Series, setting: bool | None, source: str, mixed: boo
     def day_first() -> bool:
         if not mixed:
             return settle_day_first([cells], setting, source)
-        if setting is None or _day_first_proofs([cells])[0].keys() - {setting}:
+        if setting is None or _day_first_proofs([cells], source)[0].keys() - {setting}:
             raise NeedsContext
         return setting
 
@@ -122,7 +143,8 @@ def time_fault(stamps: Stamps, row: int, written: object, zone: str, latest: dat
         )
     if stamps.time_us[row] == UNREADABLE:
         cause = f"{quoted(written)} cannot be read as a time" if written else "The time is missing"
-        return "unreadable_time", f"{cause}. Write it like 2024-03-04T10:20:00Z."
+        setting = ", or set `time_format` under [scada]" if written else ""
+        return "unreadable_time", f"{cause}. Write it like 2024-03-04T10:20:00Z{setting}."
     if stamps.time_us[row] > to_microseconds(latest):
         return "future_time", f"{quoted(written)} is more than a day in the future. Check the source's clock."
     return None
@@ -136,18 +158,41 @@ def _from_text(text: pl.Series, day_first: Callable[[], bool]) -> tuple[Integers
     rows = np.flatnonzero(time_us == UNREADABLE)
     if not len(rows):
         return time_us, local
+    time_us, local[rows] = time_us.copy(), False
+    for rewrite in (lambda each: each.str.strip_chars(), respelt):
+        if len(rows := np.flatnonzero(time_us == UNREADABLE)):
+            _read_by_shape(pl.DataFrame({"row": rows, "text": rewrite(text.gather(rows))}), day_first, time_us, local)
+    return time_us, local
+
+
+def _read_by_shape(rest: pl.DataFrame, day_first: Callable[[], bool], time_us: Integers, local: Flags) -> None:
     cell = pl.col("text")
-    rest = pl.DataFrame({"row": rows, "text": text.gather(rows).str.strip_chars()})
-    epochs = rest.filter(cell.str.contains(r"^([0-9]{9,10}|[0-9]{12,13})(\.[0-9]+)?$"))
-    number = epochs["text"].cast(pl.Float64).to_numpy()
-    time_us[epochs["row"]] = np.round(number * np.where(number < 1e11, 1e6, 1e3))
-    local[rows] = False
+    # Twelve digits that begin like a year are a date and a time.
+    epochs = rest.filter(
+        cell.str.contains(r"^([0-9]{9,10}|[3-9][0-9]{11}|[0-9]{13}|1[0-9]{15}|1[0-9]{18})([.,][0-9]+)?$")
+    )
+    number = epochs["text"].str.replace(",", ".", literal=True).cast(pl.Float64).to_numpy()
+    time_us[epochs["row"]] = np.round(number * 1e3 ** (2 - np.searchsorted([1e11, 1e14, 1e17], number)))
     shape = cell.str.replace_all(r"[0-9]", "0") + cell.str.extract(r":.*([+-][0-9:]+)$").fill_null("")
     shapes = rest.filter(cell.str.contains("(?i)" + _STAMP.pattern)).with_columns(shape=shape)
+    shapes = shapes.with_columns(cell.str.replace(_END_OF_DAY, "${1}00:00$2$3"), ends=cell.str.contains(_END_OF_DAY))
     for group in sorted(shapes.partition_by("shape"), key=len, reverse=True)[:_MOST_SHAPES]:
         if found := _format_of(group["text"][0], day_first):
-            time_us[group["row"]] = _with_format(group["text"], found)
+            read = _with_format(group["text"], found)
+            time_us[group["row"]] = np.where(read == UNREADABLE, read, read + group["ends"].to_numpy() * _DAY_US)
             local[group["row"]] = found.offset_us is None
+
+
+def _with_pattern(text: pl.Series, pattern: str, day_first: Callable[[], bool]) -> tuple[Integers, Flags]:
+    try:
+        time_us = (
+            _with_format(text.str.strip_chars(), _Format(pattern, None)).copy() if len(text) else np.zeros(0, np.int64)
+        )
+    except pl.exceptions.PolarsError as error:
+        raise InputError(f"`time_format` cannot be used: {str(error).splitlines()[0]} Mend it under [scada].") from None
+    local = np.full(len(text), "%z" not in pattern)
+    rest = np.flatnonzero(time_us == UNREADABLE)
+    time_us[rest], local[rest] = _from_text(text.gather(rest), day_first)
     return time_us, local
 
 

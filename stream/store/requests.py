@@ -10,9 +10,11 @@ from sqlalchemy import Connection, insert, select, update
 from processors.approval import after_events
 from processors.stock import Stock
 from schemas.errors import NotFound
+from schemas.messages import request_message
+from schemas.outlets import PURCHASING
 from schemas.purchasing import RequestState
 from schemas.wording import quoted
-from stream.store import changes, tables
+from stream.store import changes, deliveries, outbox, tables
 from stream.store.statements import as_json, take_turn
 
 _requests = tables.requests.c
@@ -62,7 +64,11 @@ def save_fates(connection: Connection, stocks: Iterable[Stock]) -> None:
     for claims in (stock.requests.claims for stock in stocks if stock.requests.claims):
         for state in every(connection, next(iter(claims.values())).state.made.part):
             if (claim := claims.get(state.made.reference)) and after_events(state, claim) != state:
-                change(connection, state.made.reference, partial(after_events, claim=claim))
+                now = change(connection, state.made.reference, partial(after_events, claim=claim))
+                # The event that held it back has been voided.
+                if state.fate and not now.fate and now.stage == "pending":
+                    deliveries.discard(connection, outlet=PURCHASING, key=now.made.reference)
+                    outbox.add(connection, PURCHASING, [request_message(now.made)])
 
 
 def _as_counted(state: RequestState) -> object:

@@ -1,6 +1,6 @@
 """The tables as the newest migration leaves them. Times are microseconds since 1970 in UTC."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table, Text
 
 metadata = MetaData()
 # SQLite numbers rows by itself only in a column of exactly this type.
@@ -164,4 +164,14 @@ marks = Table(
     metadata,
     Column("name", _Name, primary_key=True),
     Column("value", Text, nullable=False),
+)
+flaws = Table(
+    "flaws",
+    metadata,
+    Column("asset", _Name, primary_key=True),
+    Column("week", Integer, primary_key=True),
+    Column("signal", _Name, primary_key=True),
+    Column("kind", _Name, primary_key=True),
+    Column("slots", Text, nullable=False),
+    Column("example", Double),
 )

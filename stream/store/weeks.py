@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, delete, select
 
-from processors.exceedances import FIGURES, PLANES, AssetWeek, Marks, Tallies, tally
+from processors.exceedances import FIGURES, PLANES, AssetWeek, Bits, Marks, Tallies, tally
 from schemas.config import Config
 from stream.store import tables
 from stream.store.statements import in_portions, upsert
@@ -15,8 +15,8 @@ _FIGURES = ("valid", "exceeded", "running", "reach")
 _ROWS_AT_ONCE = 20_000
 
 
-def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[AssetWeek], Tallies]:
-    """OR the marks into the stored bitmaps, and return the counts of the weeks that changed.
+def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[AssetWeek], Tallies, Bits]:
+    """OR the marks into the stored bitmaps. Returns the counts of the weeks that changed, and all the earlier bitmaps.
 
     The caller has locked their assets.
     """
@@ -47,7 +47,7 @@ def merge(connection: Connection, marks: Marks, config: Config) -> tuple[list[As
     ]
     upsert(connection, tables.weeks, rows, ("asset", "week", "threshold"))
     changed_rows = np.flatnonzero(changed.any(axis=1))
-    return [marks.keys[row] for row in changed_rows.tolist()], tallies[changed_rows]
+    return [marks.keys[row] for row in changed_rows.tolist()], tallies[changed_rows], before
 
 
 def _matching(keys: Sequence[AssetWeek]) -> Iterator[ColumnElement[bool]]:

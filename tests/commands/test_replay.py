@@ -110,7 +110,7 @@ def test_the_asset_may_be_in_the_files_name(work):
     ("given", "remedy"),
     [
         ({"scada": SMALL.replace("temp", "Gen_Temp,tmp").replace("101", "1,2")}, "The nearest columns are 'tmp'"),
-        ({"scada": SMALL.replace("time", "moment")}, "time_column"),
+        ({"scada": SMALL.replace("time", "moment").replace("2024-01-", "day ")}, "time_column"),
         ({"scada": SMALL.replace("asset", "who")}, "asset_from_filename"),
         ({"scada": SMALL.replace("2024-01-03", "Jan-3")}, "no row can be read. Line 2"),
         ({"scada": SMALL.replace("2024", "2999")}, "in the future"),

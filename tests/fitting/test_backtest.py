@@ -106,6 +106,8 @@ def test_the_figures_follow_from_the_targets_and_the_failures(work):
         assert score["predicted_failures"] == pytest.approx(own["expected"].astype(float).sum() / 11)
         assert score["observed_failures"] == pytest.approx(came.sum() / 11)
         assert score["coverage"] == pytest.approx((came <= own["target"].astype(int)).mean())
+    bolts = found["bolt"]["methods"]["sparecast"]
+    assert bolts["predicted_failures"] == pytest.approx(bolts["observed_failures"], rel=0.25)
     methods = found[PART]["methods"]
     saving = methods["age_only"]["saving"]
     assert (
@@ -121,7 +123,7 @@ def test_with_nothing_to_learn_from_it_says_so_and_claims_no_saving(work):
     result = run(work, "backtest", events, None, "--from", "2024-01-01", "--until", "2024-06-01")
     assert "stock nothing at first" in result.err
     assert "The input ends on" in result.err
-    assert "within the noise" in " ".join(result.out.split())
+    assert "no sensor changed anything" in " ".join(result.out.split())
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,7 @@ def test_a_covered_alert_cannot_be_approved(service):
             3,
             "ordered",
         ),
+        ([("ordered", {"quantity": 3, "request": "REF"}), ("received", {"quantity": 3})], 3, "received"),
         ([("cancelled", {"ref": "REF", "part": None})], 0, "cancelled"),
         ([("ordered", {"quantity": 3, "ref": "PO", "request": "REF"}), ("cancelled", {"ref": "PO"})], 0, "cancelled"),
         ([("cancelled", {"request": "REF", "id": "x"}), ("voided", {"ref": "x"})], 3, "recorded"),
@@ -101,6 +102,30 @@ def test_an_order_that_names_no_request_raises_an_alert_until_that_is_closed(ser
     assert (service.position(), service.alerts("unmatched_order")) == (6, [("opened", 0)])
     service.post(f"purchase-requests/{reference}/close", {"reason": "It is PO."})
     assert (service.position(), service.alerts("unmatched_order")) == (3, [("resolved", 0)])
+
+
+def test_a_receipt_that_names_both_the_order_and_the_request_joins_them(simple):
+    reference = approved(simple)
+    happened(simple, "ordered", quantity=3, ref="PO")
+    happened(simple, "received", quantity=3, ref="PO", request=reference)
+    assert (simple.position(), simple.requests()) == (3, [("received", 3)])
+
+
+def test_a_request_cancelled_in_doubt_says_so_and_goes_out_again_if_that_is_voided(simple, hook):
+    hook.answer = lambda _: (200, b"") if len(hook.asked) > 1 else None
+    reference = approved(simple, f'[purchasing]\nto = "webhook"\nurl = "{hook.url}"\nsecret_env = "SECRET"')
+    simple.work()
+    happened(simple, "cancelled", request=reference, id="slip")
+    simple.work(600)
+    (request,) = simple.items("purchase-requests")
+    assert (request["status"], "may have it" in request["detail"], simple.items("deliveries")) == (
+        "cancelled",
+        True,
+        [],
+    )
+    happened(simple, "voided", ref="slip")
+    simple.work()
+    assert (simple.requests(), len(hook.asked)) == ([("sent", 3)], 2)
 
 
 def test_a_late_request_raises_an_alert_and_is_not_ordered_again(service):

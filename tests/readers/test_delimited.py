@@ -61,7 +61,7 @@ def test_other_savings_give_the_same_counts(work, saving):
         ("T1,2024-01-01 05:00,15", "wrong_cell_count"),
         ("T1,2024-01-01 05:00,150,5,x", "wrong_cell_count"),
         ('T1,"2024-01-01 05:00,150,x', "broken_quote"),
-        ("asset,time,temp,note", "unreadable_time"),
+        ("T1,time,150,note", "unreadable_time"),
     ],
 )
 @pytest.mark.parametrize("position", [1, 2, 4])

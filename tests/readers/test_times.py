@@ -48,7 +48,7 @@ def test_every_spelling_reads_alike_whichever_comes_first(first):
 
 @pytest.mark.parametrize(
     "stamp",
-    ["", "13:20", "2024-13-01", "16-06-01 00:00", "45000.5", "2024-03-04 25:00", "0001-01-01", "2024-03-04 1:00+99"],
+    ["", "13:20", "2024-13-01", "16-06-01 00:00", "450000.5", "2024-03-04 25:00", "0001-01-01", "2024-03-04 1:00+99"],
 )
 def test_what_is_no_time_is_not_guessed(stamp):
     assert read(stamp, "2024-03-04", stamp) == [None, datetime(2024, 3, 4, tzinfo=UTC), None]

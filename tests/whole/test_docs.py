@@ -41,7 +41,7 @@ def test_the_edp_example_prints_what_its_page_shows(work, public_data, monkeypat
 
 
 def test_the_python_example_prints_what_its_page_shows(work, monkeypatch, capsys):
-    work.write("fleet.toml", blocks("README.md", "toml")[0])
+    work.write("fleet.toml", blocks("docs/python.md", "toml")[0])
     monkeypatch.chdir(work.folder)
     exec(blocks("docs/python.md", "python")[0], {})
     assert capsys.readouterr().out == blocks("docs/python.md", "text")[0]

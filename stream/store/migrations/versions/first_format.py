@@ -1,7 +1,7 @@
 """The first format."""
 
 from alembic import op
-from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, Integer, LargeBinary, Text
 
 revision = "1"
 down_revision = None
@@ -47,6 +47,8 @@ def _input() -> None:
         *(Column(name, Integer, nullable=False) for name in ("valid", "exceeded", "running", "reach")),
         Column("bits", LargeBinary, nullable=False),
     )
+    flawed = _key("asset"), Column("week", Integer, primary_key=True), _key("signal"), _key("kind")
+    op.create_table("flaws", *flawed, _text("slots"), Column("example", Double))
     op.create_table("events", _key("key"), _text("body"))
     op.create_table(
         "rejections", _serial(), _text("digest", unique=True), _long("time"), _text("body"), sqlite_autoincrement=True

@@ -1,0 +1,55 @@
+"""The events that the configuration stands in for where the log has none: installations and a first count."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import UTC, date, datetime, time
+
+from schemas.config import Config
+from schemas.events import UNIT_EVENTS, Event
+from schemas.log import EVERY_ASSET
+from schemas.outputs import Note
+from schemas.wording import listed
+
+
+def supplied(config: Config, logged: Sequence[Event], sending: Collection[str]) -> list[Event]:
+    counted = {event.part for event in logged if event.type == "counted"}
+    counts = [
+        Event(time=_midnight(part.counted.on), type="counted", part=name, quantity=part.counted.quantity)
+        for name, part in config.parts.items()
+        if part.counted and name not in counted
+    ]
+    return [*counts, *(_installations(config, logged, sending) if config.log.commissioned else ())]
+
+
+def _installations(config: Config, logged: Sequence[Event], sending: Collection[str]) -> Iterator[Event]:
+    first: dict[str, dict[str, dict[str, Event]]] = {}
+    for event in (event for event in logged if event.type in UNIT_EVENTS):
+        first.setdefault(event.part, {}).setdefault(event.asset, {}).setdefault(event.place, event)
+    dates = config.log.commissioned
+    assets = {*sending, *dates, *(asset for by_asset in first.values() for asset in by_asset)} - {EVERY_ASSET}
+    for name, part in config.parts.items():
+        for asset in sorted(assets) if part.life or part.thresholds or name in first else ():
+            own, day = first.get(name, {}).get(asset, {}), dates.get(asset, dates.get(EVERY_ASSET))
+            for place in {*part.places, *own} - {""} or {""}:
+                known = own.get(place)
+                if day and (known is None or (known.type != "installed" and known.time > _midnight(day))):
+                    yield Event(time=_midnight(day), type="installed", asset=asset, part=name, place=place)
+
+
+def supplied_notes(events: Sequence[Event]) -> Iterator[Note]:
+    installed: dict[str, dict[str, None]] = {}
+    for event in events:
+        if event.type == "installed":
+            installed.setdefault(event.part, {})[event.asset] = None
+        else:
+            finding = f"The log has no count of {event.part}, so the configured {event.quantity} on {event.time.date()}"
+            yield Note("assumed_count", f"{finding} is taken.")
+    by_assets: dict[tuple[str, ...], list[str]] = {}
+    for part, assets in installed.items():
+        by_assets.setdefault(tuple(sorted(assets)), []).append(part)
+    for names, parts in by_assets.items():
+        finding = f"The log has no installation of {listed(parts)} in {listed(names)}"
+        yield Note("assumed_installation", f"{finding}, so the first units are taken to date from commissioning.")
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
