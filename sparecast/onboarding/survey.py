@@ -37,6 +37,8 @@ _FILE_PATTERNS = (
     r"^(.+?)(?:[-_ ]+(?:19|20)\d\d.*)?\.[A-Za-z.]+$",
 )
 _SHEET_PATTERN = r"\[(.+)\]$"
+_FOLDER_PATTERN = r"([^/\\]+)[/\\][^/\\]+$"
+_TAG_PATTERNS = [rf"(?:[^./:]+[./:]){{{levels}}}(?P<asset>[^./:]+)[./:](?P<signal>.+)" for levels in (1, 2, 3)]
 
 
 @dataclass
@@ -132,11 +134,12 @@ def _sort(table: Table, seen: Survey) -> str:
     ):
         return "records"
     rows = _rows(table, found, seen)
-    if 2 * sum(each.lower() in EVENT_TYPES for each in types) > len(types):
+    ours = table.columns[found["type"]].strip().lower() == "type"
+    if ours and 2 * sum(each.lower() in EVENT_TYPES for each in types) > len(types):
         seen.events += rows
         seen.found.append(f"{table.source}: {len(rows)} events.")
         return "events"
-    seen.logs.append(LogFile({name: table.columns[at] for name, at in found.items()}, rows))
+    seen.logs.append(LogFile({name: table.columns[at] for name, at in found.items() if name != "status"}, rows))
     seen.found.append(f"{table.source}: a maintenance log of {len(rows)} entries.")
     return "log"
 
@@ -166,7 +169,10 @@ def _name_the_assets(tables: Iterable[Table], seen: Survey) -> None:
             continue
         if layouts.stated_asset(table) or _tagged(table, seen.config):
             continue
-        if "asset_column" not in seen.settings and (name := _column_of_names(table, seen.config)):
+        with_pattern = (Config(scada=replace(seen.config.scada, column_pattern=each)) for each in _TAG_PATTERNS)
+        if fitting := next((each for each in with_pattern if _tagged(table, each)), None):
+            seen.settings["column_pattern"] = fitting.scada.column_pattern
+        elif "asset_column" not in seen.settings and (name := _column_of_names(table, seen.config)):
             seen.settings["asset_column"] = name
             seen.assumed.append(f"the column {name} names the turbine")
         else:
@@ -175,8 +181,16 @@ def _name_the_assets(tables: Iterable[Table], seen: Survey) -> None:
         names = [PurePath(each).name for each in nameless]
         patterns = (_SHEET_PATTERN, *_FILE_PATTERNS, r"^([^.]+)")
         pattern = next((each for each in patterns if all(re.search(each, name) for name in names)), patterns[-1])
-        seen.settings["asset_from_filename"] = pattern
-        seen.assumed.append("a file that names no turbine holds the one in its own name")
+        by_folder = pattern not in patterns[:2] and _folders_are_turbines(nameless)
+        seen.settings["asset_from_filename"] = _FOLDER_PATTERN if by_folder else pattern
+        whose = "its folder's" if by_folder else "its own"
+        seen.assumed.append(f"a file that names no turbine holds the one in {whose} name")
+
+
+def _folders_are_turbines(sources: list[str]) -> bool:
+    folders = {PurePath(each).parent.name for each in sources}
+    dated = any(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", each) for each in folders)
+    return len(folders) > 1 and not dated and all(re.search(r"\d", each) for each in folders)
 
 
 def _column_of_names(table: Table, config: Config) -> str | None:
@@ -184,6 +198,8 @@ def _column_of_names(table: Table, config: Config) -> str | None:
     for at, name in enumerate(table.columns):
         values = columns.values_of(table, at)
         named = all(re.fullmatch(r"[^\W\d].{0,40}\d[^\W\d]?", each) for each in values[3:] or values)
+        if re.fullmatch(r"(?i)(unit|machine|device)[ _]?(id|no\.?|nr\.?|number)?", name.strip()):
+            named = all(re.search(r"\d", each) for each in values[3:] or values)
         if (
             at not in taken
             and name
@@ -263,7 +279,10 @@ def _read(table: Table, seen: Survey) -> None:
         for name, own in sample.items():
             own.append(batch.signals[name][some] if name in batch.signals else np.full(len(some), np.nan))
     if not number:
-        raise InputError(f"{table.source}: no row can be read. Check that its times are like 2024-03-04 13:20.")
+        raise InputError(
+            f"{table.source}: no row can be read. Check that its times are like 2024-03-04 13:20, "
+            "or give --timezone if they end in a zone's abbreviation."
+        )
     _keep(seen, {name: np.concatenate(each) for name, each in sample.items()}, signals, power)
     first, last = (from_microseconds(int(each)).date() for each in (min(span), max(span)))
     seen.assets |= assets

@@ -19,7 +19,7 @@ _DATES = ("date", "datum", "fecha", "data", "dato", "day", "dateutc")
 TIME_NAMES = (
     *("time", "timestamp", "datetime", "dateandtime", "timeutc", "timestamputc", "datetimeutc", "utc", "ts"),
     *("timestampstartformat", "pctimestamp", "dttimestamp", "zeitstempel", "zeitpunkt", "datumuhrzeit", "datumzeit"),
-    *("fechahora", "dateheure", "zeit", *_DATES),
+    *("fechahora", "dateheure", "localtime", "zeit", *_DATES),
 )
 ASSET_NAMES = (
     *("asset", "assetid", "assetname", "turbine", "turbineid", "turbinename", "turbineno", "turbinenumber"),
@@ -39,6 +39,7 @@ SIGNAL_NAMES = (
     "kanal",
 )
 VALUE_NAMES = ("value", "val", "reading", "wert", "messwert", "valor", "valeur", "avg", "mean", "average")
+QUALITY_NAMES = ("quality", "qualityflag", "opcquality", "qualität", "qualitaet")
 _UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))$")
 
 
@@ -97,12 +98,10 @@ def values_of(table: Table, position: int) -> list[str]:
 
 def _holds_stamps(values: list[str]) -> bool:
     """Spelt-out ones, since any number might be a serial."""
-    spelt = pl.Series(
-        [each for each in values[:20] if not re.fullmatch(r"[\d.,]{1,7}|\d+([.,]\d+)?", each)], dtype=pl.String
-    )
-    return 2 * int((read_times(spelt, "UTC", lambda: True).time_us != UNREADABLE).sum()) > len(values[:20]) or (
-        2 * int((read_times(spelt, "UTC", lambda: False).time_us != UNREADABLE).sum()) > len(values[:20])
-    )
+    words = [each for each in values[:20] if not re.fullmatch(r"[\d.,]{1,7}|\d+([.,]\d+)?", each)]
+    spelt = pl.Series([re.sub(r" [A-Z]{3,4}$", "", each) for each in words], dtype=pl.String)
+    read = (read_times(spelt, "UTC", day_first).time_us != UNREADABLE for day_first in (lambda: True, lambda: False))
+    return any(2 * int(each.sum()) > len(values[:20]) for each in read)
 
 
 def remark(table: Table, *labels: str) -> str:
@@ -118,6 +117,8 @@ def zone_of(table: Table, time: int, configured: str) -> str:
     """What a file says of its own clock goes before the setting."""
     if re.search(r"(?i)(utc|gmt)\W*$", table.columns[time]):
         return "UTC"
+    if configured == "UTC" and re.search(r"\b(MEZ\W+MESZ|CET\W+CEST)\b", table.columns[time]):
+        return "Europe/Berlin"
     said = remark(table, "timezone") or next(iter(re.findall(r"(?i)utc ?[+-][\d:]+", table.columns[time])), "")
     if offset := re.fullmatch(r"(?i)\(?(?:utc|gmt) ?(?:([+-]\d{1,2})(?::?00)?)?\)?", said):
         hours = int(offset[1] or 0)

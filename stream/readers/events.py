@@ -87,6 +87,8 @@ def event_columns(table: Table, config: Config) -> dict[str, int]:
         )
         if position is not None and (position not in found.values() or field in named):
             found[field] = position
+    if own_words and (status := columns.find(table, None, ("status",))) not in (None, *found.values()):
+        found["status"] = status or 0
     return found
 
 

@@ -18,6 +18,7 @@ from stream.readers.table import Rows, Table, Wanted
 # A turbine's name has a number in it, which keeps Temp_Avg and Temp_Max from passing for two turbines.
 _ASSET = r"(?P<asset>[^\W\d_]{0,20}(?:[-_ ][^\W\d_]{1,10})?[-_ ]?\d{1,8}[^\W\d_]?)"
 _TAGS = (rf"{_ASSET}\s*[-_.:/|\\ ]\s*(?P<signal>.+)", rf"(?P<signal>.+?)\s*[-_.:/|@ (\[]\s*{_ASSET}[)\]]?")
+_BAD = r"(?i)^\s*(bad|uncertain|invalid|questionable|schlecht|ungültig|unsicher)"
 Series = tuple[str, str]
 """An asset, or nothing where another column gives it, and a signal."""
 
@@ -129,6 +130,12 @@ def _long(table: Table, config: Config, layout: Layout) -> Layout | None:
         if (series := _wanted([("", name), *(splits(name, config) if tagged else ())], config))
     }
     signals = [signal for signal in config.signals if any(signal == each for _, each in long.values())]
+    if (quality := columns.find(table, None, columns.QUALITY_NAMES)) is not None:
+        found["quality"] = quality
+        finding = (
+            f"{table.source}: a reading is missing where {quoted(table.columns[quality])} calls it bad or uncertain"
+        )
+        layout.notes.append(Note("quality_column", f"{finding} in words. Numeric codes are not read."))
     return layout._replace(
         wanted=Wanted({**layout.wanted.columns, **found}, ["value"]), signals=signals, long=long, names=names
     )
@@ -214,6 +221,10 @@ def _from_long(rows: Rows, long: dict[str, Series]) -> Rows:
     names = as_text(rows.cells["series"])
     kept = names.is_in(list(long)).fill_null(False).arg_true()
     cells = rows.cells[kept].with_columns(series=names[kept])
+    if "quality" in cells.columns:
+        cells = cells.with_columns(
+            value=pl.when(~as_text(cells["quality"]).str.contains(_BAD).fill_null(False)).then("value")
+        )
     signal = pl.col("series").replace_strict({name: each for name, (_, each) in long.items()}, return_dtype=pl.String)
     own = [
         pl.when(signal == name).then("value").alias(signal_cell(name)) for name in {each for _, each in long.values()}

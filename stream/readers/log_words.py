@@ -9,6 +9,7 @@ from schemas.events import EVENT_TYPES
 from schemas.names import bare
 from schemas.wording import listed, quoted
 
+_NOT_DONE = re.compile(r"can|cancell?ed|rejected|void(ed)?|planned|scheduled|draft|storniert|abgelehnt|geplant")
 _Meaning = TypeVar("_Meaning", bound=str)
 
 
@@ -27,6 +28,8 @@ class LogWords(NamedTuple):
 
     def translated(self, fields: dict[str, str]) -> dict[str, str]:
         log, text = self.config.log, fields["type"]
+        if _NOT_DONE.fullmatch(bare(fields.get("status", ""))):
+            raise Ignored(f"its status is {quoted(fields['status'])}")
         kind = _exactly(text, {**log.types, **{each: each for each in EVENT_TYPES}})
         if kind is None:
             if word := next((each for each in log.ignore if _words(each).rstrip() in _words(text)), None):

@@ -1,5 +1,8 @@
 """Rewrites the rarer spellings of a time into those that `times` knows. It settles no order of day and month."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import polars as pl
 
 from stream.readers.frames import as_text
@@ -82,6 +85,14 @@ def respelt(text: pl.Series) -> pl.Series:
         .to_series()
     )
     return text.replace_strict(distinct, tidy, return_dtype=pl.String)
+
+
+def with_offsets_of(zone: str, text: pl.Series) -> pl.Series:
+    """CST or BST means several things, but only one in the configured zone."""
+    if text.head(64).str.contains(r" [A-Z]{3,4}\s*$").any():
+        for season in (datetime(2024, month, 1, tzinfo=ZoneInfo(zone)) for month in (1, 7)):
+            text = text.str.replace(rf" {season:%Z}\s*$", f" {season:%z}")
+    return text
 
 
 def joined(cells: pl.DataFrame) -> pl.Series:

@@ -19,7 +19,7 @@ from schemas.records import Flags, Integers
 from schemas.wording import quoted
 from stream.readers.frames import as_text
 from stream.readers.local_time import to_utc
-from stream.readers.spellings import respelt
+from stream.readers.spellings import respelt, with_offsets_of
 
 UNREADABLE = np.iinfo(np.int64).min
 _EARLIEST_US = to_microseconds(datetime(1900, 1, 1, tzinfo=UTC))
@@ -55,6 +55,8 @@ class _Format(NamedTuple):
 
 def read_times(cells: pl.Series, zone: str, day_first: Callable[[], bool], pattern: str | None = None) -> Stamps:
     """`day_first` is asked only if a stamp begins with its day or month, and does not fit the configured `pattern`."""
+    if zone != "UTC" and cells.dtype == pl.String and not pattern:
+        cells = with_offsets_of(zone, cells)
     if isinstance(cells.dtype, pl.Datetime) or cells.dtype == pl.Date:
         time_us = _filled(cells.dt.epoch("us"))
         local = np.full(len(cells), getattr(cells.dtype, "time_zone", None) is None)
@@ -144,6 +146,8 @@ def time_fault(stamps: Stamps, row: int, written: object, zone: str, latest: dat
     if stamps.time_us[row] == UNREADABLE:
         cause = f"{quoted(written)} cannot be read as a time" if written else "The time is missing"
         setting = ", or set `time_format` under [scada]" if written else ""
+        if re.search(r":\d\d( ?[AP]M)? [A-Z]{3,4}$", str(written)):
+            return "unreadable_time", f"{cause}. Set `timezone` under [scada] to the zone that its last word names."
         return "unreadable_time", f"{cause}. Write it like 2024-03-04T10:20:00Z{setting}."
     if stamps.time_us[row] > to_microseconds(latest):
         return "future_time", f"{quoted(written)} is more than a day in the future. Check the source's clock."

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from typing import IO, NamedTuple
 from zipfile import ZipFile
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from schemas.errors import InputError, TooLarge
 from stream.readers import limits
@@ -54,9 +54,24 @@ def sheets(raw: IO[bytes], source: str) -> Iterator[Sheet]:
                 if each.typ == SheetTypeEnum.WorkSheet and each.visible == SheetVisibleEnum.Visible:
                     sheet = book.get_sheet_by_name(each.name)
                     if sheet.start is not None:
-                        yield _spelt(each.name, sheet.iter_rows())
+                        yield _spelt(each.name, _unmerged(sheet))
     except (CalamineError, OverflowError, ValueError) as error:
         raise InputError(f"{source} cannot be read as a workbook: {error}. Save it again as xlsx or CSV.") from None
+
+
+def _unmerged(sheet: CalamineSheet) -> Iterator[Sequence[object]]:
+    """A cell that is merged downwards holds for each of its rows, as it seems to on the screen."""
+    begins: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        begins.setdefault(top, []).append((left - (sheet.start or (0, 0))[1], bottom))
+    held: dict[int, tuple[int, object]] = {}
+    for number, cells in enumerate(sheet.iter_rows()):
+        row: list[object] = list(cells)
+        held = {column: each for column, each in held.items() if number <= each[0]}
+        for column, (_, value) in held.items():
+            row[column] = value
+        held |= {column: (last, row[column]) for column, last in begins.get(number, ()) if 0 <= column < len(row)}
+        yield row
 
 
 def _spelt(name: str, rows: Iterator[Sequence[object]]) -> Sheet:

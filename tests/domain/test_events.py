@@ -183,7 +183,7 @@ def test_a_repeat_applies_once_and_a_conflict_is_rejected():
 def test_assets_without_units_and_units_without_records_are_named():
     planner = planner_for()
     planner.add_events([event(-20, "installed", "T06"), count(0, 1)])
-    planner.add_records(week_of_records("T6", 0, hot=1))
+    planner.add_records(week_of_records("T6", 0, temp=[60 + slot % 47 for slot in range(1008)]))
     planner.decide(at(1))
     bare, silent = planner.notes()
     assert (bare.code, silent.code) == ("asset_without_unit", "unit_without_records")

@@ -102,11 +102,13 @@ def test_a_wrong_interval_is_named_even_when_records_come_one_by_one_and_twice(m
     assert codes(planner.notes()) == warnings
 
 
-@pytest.mark.parametrize(("valid", "code"), [("", "always_exceeded"), ("valid = [-40, 200]", "no_valid_reading")])
-def test_kelvin_against_a_limit_in_celsius_is_named(valid, code):
+@pytest.mark.parametrize(
+    ("valid", "codes"), [("", ["always_exceeded"]), ("valid = [-40, 200]", ["impossible_readings", "no_valid_reading"])]
+)
+def test_kelvin_against_a_limit_in_celsius_is_named(valid, codes):
     planner = planner_for(f'[thresholds.hot]\nsignal = "temp"\nabove = 85\n{valid}')
-    planner.add_records(week_of_records("T1", 0, temp=353.15))
-    assert [(note.code, "kelvin" in note.text) for note in planner.notes()] == [(code, True)]
+    planner.add_records(week_of_records("T1", 0, temp=[353.15 + slot % 7 for slot in range(1008)]))
+    assert [(note.code, "kelvin" in note.text) for note in planner.notes()] == [(code, True) for code in codes]
 
 
 def test_bitmaps_that_were_compressed_to_save_memory_merge_like_others(monkeypatch):

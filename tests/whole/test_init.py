@@ -1,5 +1,6 @@
 """Every public export, unedited, through `init` and `replay` to counts that pandas agrees with."""
 
+import io
 import os
 import pty
 import re
@@ -9,6 +10,7 @@ import sys
 import tomllib
 import zipfile
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -115,3 +117,52 @@ def test_an_open_order_of_day_and_month_names_its_flag(work):
     ]
     assert "--day-first" in work.run(*arguments).err
     assert "2024-04-03" in work.run(*arguments, "--day-first").out
+
+
+def hours(line, header):
+    """Two days of hourly rows for each of three turbines."""
+    stamps = pd.date_range("2024-03-14", periods=48, freq="h")
+    return "\n".join([header, *(line(turbine, time) for time in stamps for turbine in (1, 2, 3))]) + "\n"
+
+
+def replayed(work, files, *flags):
+    for name, content in files.items():
+        work.write(f"given/{name}", content)
+    said = work.run("init", work.folder / "given", "--out", work.folder / "fleet.toml", *flags)
+    assert said.code == 0, said.err
+    result = work.run(*shlex.split(said.out.splitlines()[-1])[1:-1], work.out)
+    assert result.code == 0, result.err
+    return {asset: valid for (asset, _), (valid, _) in work.counts().items()}
+
+
+def test_a_folder_for_each_turbine_with_a_file_for_each_month(work):
+    month = "time,gen_temp\n2024-0{0}-14 00:00,50\n2024-0{0}-14 00:10,60\n".format
+    files = {f"WEA 0{turbine}/2024-0{each}.csv": month(each) for turbine in (1, 2) for each in (2, 3)}
+    assert replayed(work, files) == {"WEA 01": 2, "WEA 02": 2}
+
+
+def test_a_historians_tags_with_a_site_and_a_quality(work):
+    def line(turbine, time):
+        return f"NORTH1.WTG0{turbine}.GenTemp.AVG,{time},{50 + time.hour},{'Bad' if time.hour < turbine else 'Good'}"
+
+    found = replayed(work, {"tags.csv": hours(line, "TagName,DateTime,Value,Quality")})
+    assert found == {"WTG01": 46, "WTG02": 44, "WTG03": 42}
+
+
+def test_numbered_units_and_the_abbreviation_of_the_zone(work):
+    export = hours(lambda turbine, time: f"10{turbine},{time:%m/%d/%Y %I:%M %p} CDT,{time.hour}", "Unit,Stamp,Gen Temp")
+    assert replayed(work, {"a.csv": export}, "--timezone", "America/Chicago") == {"101": 48, "102": 48, "103": 48}
+
+
+def test_a_log_with_merged_cells_a_cancelled_entry_and_our_words_under_another_name(work):
+    book = openpyxl.Workbook()
+    book.active.append([])
+    book.active.append([None, "Date", "Turbine", "Component", "Work done", "Status"])
+    for turbine, day, status in (("T1", 13, "Closed"), (None, 20, "Closed"), ("T2", 21, "CAN")):
+        book.active.append([None, f"2024-02-{day}", turbine, "Generator", "Replaced", status])
+    book.active.merge_cells("C3:C4")
+    book.save(file := io.BytesIO())
+    export = hours(lambda turbine, time: f"T{turbine},{time},{time.hour}", "turbine,time,gen_temp")
+    replayed(work, {"a.csv": export, "log.xlsx": file.getvalue()})
+    ages = {row["asset"]: round(float(row["age_weeks"])) for row in work.rows("risk.csv")}
+    assert (ages["T1"], ages["T2"], work.rejected()) == (4, ages["T3"], [])
