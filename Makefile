@@ -35,6 +35,8 @@ benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks.savings
 	$(BIN)/python -m benchmarks.streaming
 	$(BIN)/python -m benchmarks.large_fleet
+	$(BIN)/python -m benchmarks.store
+	$(BIN)/python -m benchmarks.seasons docs/seasons.svg
 
 # Debian's Python comes without the module that puts pip into a new environment.
 $(BIN)/pip:

@@ -20,10 +20,11 @@ from benchmarks.fleets import PART, at
 from benchmarks.measure import Verdicts
 from processors.backtest.run import BacktestRun
 from processors.backtest.store import run_store
-from processors.fitted_model import FittedModel
 from processors.fitting.history import History
 from processors.fitting.model import fit_for_horizon, fit_life
-from processors.target import target_stock
+from processors.risk.fitted import FittedModel
+from processors.targets.lots import Policy
+from processors.targets.rules import Demand, rule_of
 from schemas.backtest import METHODS
 from schemas.models import Form, Term
 
@@ -63,7 +64,7 @@ def targets_of(life, fleet, weeks):
     model = FittedModel(life, PART, part.horizon_weeks, renewals=True)
     for week in weeks:
         fleet.ledger.advance(at(week))
-        yield target_stock(model.outlook(fleet, at(week), age_only=False).exchanges, part)
+        yield rule_of(part).target(Demand(model.prospect(fleet, at(week), age_only=False).exchanges))
 
 
 def simple_recipe(seed):
@@ -77,7 +78,7 @@ def simple_recipe(seed):
     simple = replace(by_age, with_sensors=hazard)
     scorer = BacktestRun(fleet, at(261), at(522)).scorers[PART]
     return [
-        run_store(list(targets_of(life, fleet, range(261, 522))), scorer.demands, scorer.part, 261)
+        run_store(list(map(Policy, targets_of(life, fleet, range(261, 522)))), scorer.demands, scorer.part, 261)
         .costs(scorer.part)
         .sum()
         for life in (simple, by_age)

@@ -1,9 +1,17 @@
 """An alert's reason, in words that stand on their own in a message."""
 
+from processors.targets.rules import rule_of
 from schemas.config import Part
 from schemas.outputs import Forecast, Risk
 from schemas.wording import counted, percent
 
+_ORIGIN_WORDS = {
+    "wear": "wear",
+    "chance": "chance",
+    "planned": "planned work",
+    "other_parts": "other parts",
+    "usage": "plain usage",
+}
 CALM_REASONS = {
     "stock_covers_target": "The stock on hand, on order and requested now covers the target.",
     "target_fell": "The target has fallen to the stock position. Order nothing unless it rises again.",
@@ -12,17 +20,17 @@ CALM_REASONS = {
 }
 
 
-def shortage_reason(forecast: Forecast, part: Part, quantity: int, drivers: tuple[Risk, ...]) -> str:
+def shortage_reason(forecast: Forecast, part: Part, drivers: tuple[Risk, ...]) -> str:
     others = {"requested": forecast.requested, "owed": forecast.backorders}
     owed = "".join(f", {number} {word}" for word, number in others.items() if number)
     sentences = [
-        f"Order {quantity} of {forecast.part}: the target is {forecast.target} and the position is "
+        f"Order {forecast.quantity} of {forecast.part}: the target is {forecast.target} and the position is "
         f"{forecast.position} ({forecast.on_hand} on hand, {forecast.on_order} on order{owed}).",
-        f"The target covers the next {forecast.horizon_weeks:.4g} weeks at {part.cover * 100:.6g}%; "
-        f"the expected demand is {forecast.expected:.2f}.",
+        *demand_sentences(forecast, part),
     ]
-    if quantity != forecast.shortage:
-        sentences.append(f"The shortage of {forecast.shortage} is raised to the least order and pack size.")
+    if forecast.quantity != forecast.shortage:
+        why = f"by the lot of {forecast.lot:,}" if forecast.lot > 1 else "to the least order and pack size"
+        sentences.append(f"The shortage of {forecast.shortage} is raised {why}.")
     if drivers:
         sentences.append(f"Most at risk: {'; '.join(describe_risk(risk, forecast.part) for risk in drivers)}.")
     if forecast.stale_units:
@@ -30,6 +38,19 @@ def shortage_reason(forecast: Forecast, part: Part, quantity: int, drivers: tupl
     if forecast.assumed:
         sentences.append(f"Assumed, not known: {'; '.join(forecast.assumed)}.")
     return " ".join(sentences)
+
+
+def demand_sentences(forecast: Forecast, part: Part) -> list[str]:
+    usual = part.downtime_cost_per_day
+    rule = rule_of(part, (forecast.downtime_cost_per_day or 0) / usual if usual else 1.0)
+    covers = f"The target covers the next {forecast.horizon_weeks:.4g} weeks {rule.promise}."
+    return [covers, origin_sentence(forecast), *forecast.basis]
+
+
+def origin_sentence(forecast: Forecast) -> str:
+    shares = {words: each for name, words in _ORIGIN_WORDS.items() if (each := getattr(forecast.origins, name)) > 1e-9}
+    split = [f"{each:,.2f} from {words}" if len(shares) > 1 else f"all from {words}" for words, each in shares.items()]
+    return f"The expected demand is {forecast.expected:,.2f}{': ' * bool(split)}{', '.join(split)}."
 
 
 def unit_name(risk: Risk, part: str) -> str:

@@ -24,7 +24,6 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from processors.alert_reasons import CALM_REASONS, shortage_reason
-from processors.target import order_quantity
 from schemas.config import Part
 from schemas.outputs import Alert, AlertStatus, Forecast, Risk
 from schemas.wording import iso
@@ -108,15 +107,15 @@ def resolve(state: AlertState, now: datetime, code: str, forecast: Forecast | No
 def _short(
     state: AlertState | None, forecast: Forecast, part: Part, drivers: Callable[[], tuple[Risk, ...]]
 ) -> AlertState:
-    quantity = order_quantity(forecast.shortage or 0, part)
-    likeliest = drivers()
+    quantity, likeliest = forecast.quantity, drivers()
     figures: dict[str, Any] = {
-        "reason": shortage_reason(forecast, part, quantity, likeliest),
+        "reason": shortage_reason(forecast, part, likeliest),
         "target": forecast.target,
         "position": forecast.position,
         "needed_by": (forecast.as_of + part.lead_time).date(),
         "drivers": likeliest,
         "assumed": forecast.assumed,
+        "origins": forecast.origins,
     }
     status: AlertStatus
     if state is None or not state.is_open:

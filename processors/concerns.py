@@ -7,8 +7,8 @@ from itertools import compress
 from typing import NamedTuple
 
 from processors.fitting.drift import Drift
-from processors.forecast import UnitRisks
 from processors.ledger import Ledger
+from processors.risk.units import UnitRisks
 from processors.stock import OpenOrder, Stock
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config

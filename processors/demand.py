@@ -4,6 +4,7 @@ Convolution is direct and not by FFT, whose rounding noise would swamp the small
 tail that a high service level depends on.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ _WEIGHTLESS = 1e-18
 # Products of smaller chances are subnormal numbers, which processors multiply very slowly.
 _VANISHING = 1e-150
 _SHORT = 64
+_LONGEST = 4_000_000
 
 
 def fleet_demand(per_unit: Floats) -> Floats:
@@ -63,6 +65,37 @@ def in_multiples(demand: Floats, quantity: int) -> Floats:
     return spread
 
 
+def poisson(means: Floats) -> Floats:
+    """The distribution for each mean, along a further axis."""
+    most = float(means.max(initial=0))
+    number = np.arange(1, int(most + 10 * most**0.5) + 20)
+    return _from_ratios(np.log(np.maximum(means, 1e-300))[..., None] - np.log(number))
+
+
+def negative_binomial(mean: float, variance: float) -> Floats:
+    """Poisson where the variance is no greater than the mean."""
+    if not mean or variance <= mean * (1 + 1e-6):
+        return poisson(np.array(mean))
+    odds = variance / mean
+    number = np.arange(1, min(int(mean + 10 * variance**0.5 + 20 * odds), _LONGEST))
+    return _from_ratios(np.log((mean / (odds - 1) + (number - 1)) / number * (1 - 1 / odds)))
+
+
+def binomial(mean: float, variance: float) -> Floats:
+    """With that mean, and a variance as near as whole trials allow. It must be under the mean."""
+    trials = math.ceil(mean**2 / (mean - variance))
+    number = np.arange(1, trials + 1)
+    return _from_ratios(np.log((trials + 1 - number) / number * mean / (trials - mean)))
+
+
+def _from_ratios(log_ratios: Floats) -> Floats:
+    """From those of each chance to the one before."""
+    logs = np.concatenate([np.zeros((*log_ratios.shape[:-1], 1)), log_ratios.cumsum(axis=-1)], axis=-1)
+    chances = np.exp(logs - logs.max(axis=-1, keepdims=True))
+    chances /= chances.sum(axis=-1, keepdims=True)
+    return _trimmed(chances) if chances.size else chances[..., :1]
+
+
 def expected(demand: Floats) -> float:
     return float(demand @ np.arange(len(demand)))
 
@@ -70,6 +103,7 @@ def expected(demand: Floats) -> float:
 def _add(left: Floats, right: Floats) -> Floats:
     if len(left) + len(right) <= _SHORT:
         return np.correlate(left, right[::-1], "full")  # np.convolve without its checks
+    left, right = sorted((left, right), key=np.count_nonzero, reverse=True)
     possible = np.flatnonzero(right)
     if len(possible) * 16 > len(right):
         total = np.convolve(left, right)

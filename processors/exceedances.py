@@ -23,6 +23,8 @@ REACH = 3
 FIGURES = 4
 # Loggers write these in place of a reading.
 _NO_READING = (-9_999.0, -99_999.0)
+# Stored bitmaps depend on it.
+_GOLDEN_STEP = 0.6180339887498949
 _MOST_PLAIN_BYTES = 128 * 2**20
 _REACH_IN_BYTE = np.array([len(f"{byte:08b}".rstrip("0")) for byte in range(256)], np.int16)
 
@@ -60,7 +62,7 @@ def mark(batch: RecordBatch, config: Config) -> Marks:
     rows = np.flatnonzero(sent.any(axis=1))
     bits = np.zeros((len(rows), len(config.thresholds), PLANES, width), np.uint8)
     for column, threshold in enumerate(config.thresholds.values()):
-        for plane, holds in _judge(batch, threshold):
+        for plane, holds in _judge(batch, threshold, slots):
             bits[:, column, plane] = (sent if holds.all() else packed(position[holds]))[rows]
     return Marks(
         [(batch.assets[asset], week) for asset, week in pairs[rows].tolist()], bits, int(np.bitwise_count(sent).sum())
@@ -118,7 +120,7 @@ def _grid(batch: RecordBatch, slots: Integers, slots_per_week: int) -> tuple[Int
     return np.column_stack([pairs // span, first + pairs % span]), position
 
 
-def _judge(batch: RecordBatch, threshold: Threshold) -> Iterator[tuple[int, Flags]]:
+def _judge(batch: RecordBatch, threshold: Threshold, slots: Integers) -> Iterator[tuple[int, Flags]]:
     value, valid = _readings(batch, threshold.signal, threshold.valid)
     if threshold.minus:
         other, other_valid = _readings(batch, threshold.minus, threshold.minus_valid or threshold.valid)
@@ -126,7 +128,9 @@ def _judge(batch: RecordBatch, threshold: Threshold) -> Iterator[tuple[int, Flag
         with np.errstate(all="ignore"):
             # Rounded, or 64.4 - 24.4 would count as strictly above 40.
             value = np.round(value - other, 9)
-    exceeded = valid & _beyond(value, threshold)
+    # A limit that sweeps evenly from nothing to full load is passed as often as the load is high.
+    beyond = value > threshold.rated * (slots * _GOLDEN_STEP % 1) if threshold.rated else _beyond(value, threshold)
+    exceeded = valid & beyond
     if threshold.when:
         condition, known = _readings(batch, threshold.when.signal, None)
         running = known & _beyond(condition, threshold.when)

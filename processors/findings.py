@@ -10,6 +10,7 @@ from processors.fleet import Fleet
 from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
+from schemas.links import Links
 from schemas.models import FittedLife
 from schemas.outputs import Note
 from schemas.wording import listed, quoted, suggestion
@@ -50,7 +51,7 @@ def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[No
                 f"The model of {name} was fitted for a horizon of {life.horizon_weeks:.4g} weeks, but lead time and "
                 f"review now make {horizon:.4g}, {effect}. Fit it again.",
             )
-        kit = (used for used in config.parts[name].kit if life.with_sensors)
+        kit = (used for used in sorted(Links(config.parts).moved_by(name) - {name}) if life.with_sensors)
         if unfit := [used for used in kit if not life.is_fitted_for(config.parts[used].horizon_weeks)]:
             finding = f"The model of {name} was not fitted for the horizon of {listed(unfit)}, which it uses up."
             yield Note("model_other_horizon", f"{finding} Fit it again.")
@@ -63,20 +64,25 @@ def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[No
 
 
 def _parts(planner: Planner) -> Iterator[Note]:
-    planned = planner.planned_parts
-    for name in planner.config.parts:
+    planned = set(planner.planned_parts)
+    for name, part in planner.config.parts.items():
         if name not in planned:
             yield Note(
                 "no_life",
-                f"{name} has no `life` or fitted model, and is in no planned part's kit, so it has no forecast.",
+                f"{name} has no `life`, fitted model, `planned` or `usage`, and no other part takes it along, "
+                "so it has no forecast.",
             )
             continue
+        if not part.usage and any(each.type == "used" for each in planner.ledger.stock[name].takes):
+            yield Note(
+                "usage_not_forecast", f"{name} has `used` events, which its forecast leaves out. Add usage = {{}}."
+            )
         if planner.ledger.stock[name].position is None:
             yield Note(
                 "stock_unknown",
                 f"The stock of {name} is unknown, so it raises no reorder alert. Add a `counted` event.",
             )
-        if planner.own_model(name) and not planner.ledger.units[name].running().assets:
+        if (part.planned or planner.own_model(name)) and not planner.ledger.units[name].running().assets:
             yield Note("no_units", f"No unit of {name} is running. Add an `installed` event for each.")
 
 
@@ -103,7 +109,7 @@ def _assets(planner: Planner) -> Iterator[Note]:
         hint = f" {suggestion(asset, bare)}" if 0 < len(bare) * len(silent) <= 400 else ""
         yield Note(
             "unit_without_records",
-            f"{quoted(asset)} has a unit of {', '.join(parts)} but sends no records, so only its age counts.{hint}",
+            f"{quoted(asset)} has a unit of {listed(parts)} but sends no records, so only its age counts.{hint}",
         )
 
 
@@ -132,6 +138,8 @@ def _thresholds(weekly: WeeklyCounts, names: Collection[str]) -> Iterator[Note]:
                 "never_exceeded",
                 f"{name} has never been exceeded, so it tells nothing. Check its limit, and the unit of {signal}.",
             )
+        elif threshold.rated and totals[column, EXCEEDED] >= 0.9 * totals[column, VALID]:
+            yield Note("always_exceeded", f"{signal} is nearly always at its `rated` value or over it. Check the unit.")
         elif totals[column, EXCEEDED] >= _NEARLY_ALWAYS * max(totals[column, RUNNING if threshold.when else VALID], 1):
             yield Note(
                 "always_exceeded",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from processors.covariates import Covariates
 from processors.exceedances import AssetWeek, Tallies
 from processors.forms import Forms
+from processors.hours import Hours
 from processors.ledger import Ledger
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
@@ -17,6 +18,7 @@ class Fleet:
         self.ledger = Ledger(config, self.weekly.rows)
         self.covariates = Covariates(self.weekly)
         self.forms = Forms(self.weekly)
+        self.hours = Hours(self.weekly)
 
     def add_counts(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
         """Take in the counts of merged bitmaps, and return the earliest week that changed."""
@@ -24,4 +26,5 @@ class Fleet:
         if changed is not None:
             self.covariates.revise(changed)
             self.forms.revise(changed)
+            self.hours.revise()
         return changed

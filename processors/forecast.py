@@ -1,22 +1,23 @@
-"""From the running units of one part to its demand, target and shortage."""
+"""From a part's sources of demand to its forecast, target and shortage."""
 
+from collections import Counter
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import astuple
 
-from processors.covariates import Condition
-from processors.demand import expected
-from processors.lives import UnitStates
-from processors.stock import Stock
-from processors.target import stockout_probability, target_stock
-from processors.units import RunningUnits
-from processors.weeks import WEEK_US, to_microseconds
+from processors.demand import expected, total_demand
+from processors.fleet import Fleet
+from processors.risk.units import UnitRisks
+from processors.sources import Need, Source
+from processors.targets.lots import Policy, policy_for
+from processors.targets.rules import Demand, costs_of, rule_of, stockout_probability
+from processors.targets.seasons import season_of
 from schemas.config import Part
-from schemas.outputs import Forecast, Risk
+from schemas.outputs import Forecast, Origins
 from schemas.records import Floats
-
-_MOST_DRIVERS = 5
 
 
 class Level(NamedTuple):
@@ -25,77 +26,66 @@ class Level(NamedTuple):
     position: int | None
 
 
-class UnitRisks(NamedTuple):
-    """The risks of one part's units as arrays, which become `Risk` values only on request."""
+class Assessment(NamedTuple):
+    forecast: Forecast
+    demand: Demand
+    policy: Policy
+    needs: Sequence[Need]
 
-    as_of: datetime
-    part: str
-    covariates: list[str]
-    units: RunningUnits
-    age_weeks: Floats
-    condition: Condition
-    probability: Floats
+    @property
+    def risks(self) -> list[UnitRisks]:
+        return [risks for need in self.needs for risks in need.risks]
 
-    def likeliest(self, most: int) -> list[Risk]:
-        return self.listing(np.argsort(-self.probability, kind="stable")[:most].tolist())
+    @property
+    def own_risks(self) -> UnitRisks | None:
+        return next((risks for risks in self.risks if risks.part == self.forecast.part), None)
 
-    def listing(self, chosen: list[int] | None = None) -> list[Risk]:
-        indexes = list(range(len(self.units.assets))) if chosen is None else chosen
-        columns = (self.age_weeks, self.probability, self.condition.stale, self.condition.counts)
-        return [
-            Risk(
-                as_of=self.as_of,
-                part=self.part,
-                asset=self.units.assets[index],
-                place=self.units.places[index],
-                age_weeks=age_weeks,
-                probability=probability,
-                stale=stale,
-                counts=dict(zip(self.covariates, counts, strict=True)),
-            )
-            for index, age_weeks, probability, stale, counts in zip(
-                indexes, *(column[indexes].tolist() for column in columns), strict=True
-            )
-        ]
+    def expected_within(self, spans: Floats) -> Floats:
+        return sum((need.expected_within(spans) for need in self.needs), 0 * spans)
 
 
-def unit_states(units: RunningUnits, condition: Condition, now: datetime) -> UnitStates:
-    return UnitStates((to_microseconds(now) - units.installed_us) / WEEK_US, condition.counts)
-
-
-def drivers(sources: list[UnitRisks]) -> tuple[Risk, ...]:
-    """The few units that are most likely to fail."""
-    likeliest = [risk for risks in sources for risk in risks.likeliest(_MOST_DRIVERS)]
-    return tuple(sorted(likeliest, key=lambda risk: -risk.probability)[:_MOST_DRIVERS])
-
-
-def make_forecast(
-    now: datetime,
-    name: str,
-    part: Part,
-    demand: Floats,
-    stock: Stock,
-    sources: list[UnitRisks],
-    assumed: tuple[str, ...],
-    model: str,
-) -> Forecast:
-    target, position = target_stock(demand, part), stock.position
-    return Forecast(
+def assess(
+    fleet: Fleet, name: str, sources: Sequence[Source], now: datetime, age_only: bool = False, part: Part | None = None
+) -> Assessment:
+    """`part` has other settings to try in place of the configured ones."""
+    fleet.ledger.advance(now)
+    parts, stock = fleet.config.parts, fleet.ledger.stock[name]
+    part = part or parts[name]
+    dearness, horizon = season_of(fleet.config, part, now)
+    needs = [source.need(fleet, now, horizon, age_only) for source in sources]
+    sizes: Counter[int] = Counter()
+    for need in needs:
+        sizes.update(need.sizes)
+    chances = needs[0].demand if len(needs) == 1 else total_demand([need.demand for need in needs])
+    demand, rule, costs = Demand(chances, sizes), rule_of(part, dearness), costs_of(part, dearness)
+    policy, position = policy_for(demand, part, rule, horizon), stock.position
+    risks = [each for need in needs for each in need.risks]
+    behind = [name, *(each for source in sources for each in source.parts)]
+    assumed = [*(parts[each].assumed for each in behind), *(need.assumed for need in needs)]
+    forecast = Forecast(
         as_of=now,
         part=name,
-        expected=expected(demand),
-        pmf=tuple(demand.tolist()),
-        target=target,
+        expected=expected(chances),
+        pmf=tuple(chances.tolist()),
+        target=policy.target,
         position=position,
-        shortage=None if position is None else max(target - position, 0),
-        stockout_probability=None if position is None else stockout_probability(demand, position),
+        shortage=None if position is None else max(policy.target - position, 0),
+        stockout_probability=None if position is None else stockout_probability(chances, position),
         on_hand=stock.on_hand,
         on_order=stock.on_order,
         requested=stock.requested,
         backorders=stock.backorders,
-        horizon_weeks=part.horizon_weeks,
-        units=sum(len(risks.probability) for risks in sources),
-        stale_units=sum(int(risks.condition.stale.sum()) for risks in sources),
-        assumed=assumed,
-        model=model,
+        horizon_weeks=horizon,
+        units=sum(len(each.probability) for each in risks),
+        stale_units=sum(int(each.condition.stale.sum()) for each in risks),
+        assumed=tuple(dict.fromkeys(text for texts in assumed for text in texts)),
+        model=", ".join(dict.fromkeys(need.model for need in needs)),
+        origins=Origins(*map(sum, zip(*(astuple(need.origins) for need in needs), strict=True))),
+        basis=tuple(text for need in needs for text in need.basis),
+        rule=rule.name,
+        lot=policy.lot,
+        quantity=0 if position is None else policy.quantity(position, part),
+        downtime_cost_per_day=costs.downtime if costs else None,
+        cost_per_day=float(costs.per_day(chances, np.array(policy.target))) if costs else None,
     )
+    return Assessment(forecast, demand, policy, needs)

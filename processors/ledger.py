@@ -14,6 +14,7 @@ from processors.supplied import supplied, supplied_notes
 from processors.units import Units
 from schemas.config import Config
 from schemas.events import UNIT_EVENTS, Event
+from schemas.links import Links
 from schemas.outputs import Note
 from schemas.purchasing import RequestState
 from schemas.wording import counted, moment, quoted
@@ -29,7 +30,7 @@ class Ledger:
         self._sending = sending
         self._supplied: list[Event] = []
         self._merged: tuple[object, int, list[tuple[Rank, Event]]] = None, 0, []
-        self._config = config
+        self._config, self.links = config, Links(config.parts)
         self.use_requests(())
 
     def use_requests(self, requests: Sequence[RequestState]) -> None:
@@ -78,10 +79,9 @@ class Ledger:
             return set(self._config.parts) if voided.type == "voided" else self.touched_by(voided)
         if not event.part:
             return set(self._config.parts)
-        part = self._config.parts.get(event.part)
-        if part is None:
+        if event.part not in self._config.parts:
             return set()
-        return {event.part, *part.kit} if event.type in UNIT_EVENTS else {event.part}
+        return self.links.moved_by(event.part) if event.type in UNIT_EVENTS else {event.part}
 
     def notes(self) -> list[Note]:
         notes = [note for units in self.units.values() for note in units.notes]
@@ -131,10 +131,14 @@ class Ledger:
                 stock.cancel(event)
             case "counted":
                 stock.count(event)
+            case "used":
+                stock.take(1 if event.quantity is None else event.quantity, event)
             case _ if self.units[event.part].apply(event):
-                stock.take(1 if event.quantity is None else event.quantity)
-                for name, quantity in self._config.parts[event.part].kit.items():
-                    self.stock[name].take(quantity)
+                # A row without a quantity has been given 1, which stands for one whole exchange.
+                usual = event.quantity is None or event.quantity == 1
+                stock.take(self._config.parts[event.part].per_exchange if usual else event.quantity or 0, event)
+                for name, quantity in self.links.kits[event.part].items():
+                    self.stock[name].take(quantity, event)
 
     def _cancel_whole_order(self, event: Event) -> None:
         holders = [stock for stock in self.stock.values() if stock.is_named_by(event)]

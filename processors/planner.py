@@ -10,29 +10,21 @@ from typing import NamedTuple
 
 from processors import alerts, concerns
 from processors.alerts import AlertState
-from processors.demand import in_multiples, total_demand
 from processors.event_log import Admission
 from processors.exceedances import AssetWeek, Tallies
 from processors.fitting.drift import drift
 from processors.fleet import Fleet
-from processors.forecast import UnitRisks, drivers, make_forecast
-from processors.outlook import Model
-from processors.sources import Source, fitted_or_configured, sources_of_demand
+from processors.forecast import Assessment, assess
+from processors.risk.choice import fitted_or_configured, remembered
+from processors.risk.model import Model
+from processors.risk.units import drivers
+from processors.sources import sources_of_demand
 from processors.stock import Stock
 from processors.watch import Watch, WatchState
-from schemas.config import Config
+from schemas.config import Config, Part
 from schemas.events import Event
 from schemas.models import FittedLife
-from schemas.outputs import Alert, Forecast
-
-
-class Assessment(NamedTuple):
-    forecast: Forecast
-    sources: list[UnitRisks]
-
-    @property
-    def own_risks(self) -> UnitRisks | None:
-        return next((risks for risks in self.sources if risks.part == self.forecast.part), None)
+from schemas.outputs import Alert
 
 
 class Outcome(NamedTuple):
@@ -52,10 +44,11 @@ class Planner:
     def use_models(self, fitted: Mapping[str, FittedLife]) -> None:
         """Each takes the place of its part's configured life."""
         self.fitted = {name: life for name, life in fitted.items() if name in self.config.parts}
-        self._sources = sources_of_demand(self.config, fitted_or_configured(self.config, self.fitted))
+        self._model_for = remembered(fitted_or_configured(self.config, self.fitted), self.config)
+        self._sources = sources_of_demand(self.config, self._model_for)
 
     def own_model(self, name: str) -> Model | None:
-        return next((source.model for source in self._sources.get(name, ()) if source.part == name), None)
+        return self._model_for(name, self.config.parts[name].horizon_weeks)
 
     @property
     def planned_parts(self) -> list[str]:
@@ -65,7 +58,7 @@ class Planner:
     @property
     def monitored_parts(self) -> list[str]:
         """The parts whose forecast depends on the weekly counts."""
-        return [name for name, sources in self._sources.items() if any(each.model.thresholds for each in sources)]
+        return [name for name, sources in self._sources.items() if any(each.uses_counts for each in sources)]
 
     def add_counts(self, keys: Sequence[AssetWeek], tallies: Tallies) -> int | None:
         return self.fleet.add_counts(keys, tallies)
@@ -108,9 +101,9 @@ class Planner:
         self.alerts = {state.emitted.part: state for state in states if isinstance(state, AlertState)}
         self.watch = Watch(state for state in states if isinstance(state, WatchState))
 
-    def assess(self, name: str, now: datetime, *, age_only: bool = False) -> Assessment:
-        """Forecast one part without touching its alert."""
-        return assess(self.fleet, name, self._sources[name], now, age_only)
+    def assess(self, name: str, now: datetime, *, age_only: bool = False, part: Part | None = None) -> Assessment:
+        """Forecast one part, perhaps with other settings, without touching its alert."""
+        return assess(self.fleet, name, self._sources[name], now, age_only, part)
 
     def _drift(self, name: str, now: datetime) -> list[Alert]:
         life = self.fitted.get(name)
@@ -134,7 +127,7 @@ class Planner:
     def _next_alert_state(self, assessment: Assessment) -> AlertState | None:
         forecast = assessment.forecast
         part = self.config.parts[forecast.part]
-        return alerts.next_state(self.alerts.get(forecast.part), forecast, part, lambda: drivers(assessment.sources))
+        return alerts.next_state(self.alerts.get(forecast.part), forecast, part, lambda: drivers(assessment.risks))
 
     def _move_alert(self, name: str, state: AlertState | None, outcome: Outcome) -> None:
         if state is None:
@@ -143,16 +136,3 @@ class Planner:
         if before is None or state.emitted is not before.emitted:
             outcome.alerts.append(state.emitted)
         self.alerts[name] = state
-
-
-def assess(fleet: Fleet, name: str, sources: Sequence[Source], now: datetime, age_only: bool = False) -> Assessment:
-    fleet.ledger.advance(now)
-    outlooks = [source.model.outlook(fleet, now, age_only) for source in sources]
-    demands = [in_multiples(each.exchanges, source.quantity) for each, source in zip(outlooks, sources, strict=True)]
-    demand = demands[0] if len(demands) == 1 else total_demand(demands)
-    parts, risks = fleet.config.parts, [each.risks for each in outlooks]
-    behind = [name, *(source.part for source in sources)]
-    assumed = tuple(dict.fromkeys(text for each in behind for text in parts[each].assumed))
-    model = ", ".join(dict.fromkeys(source.model.name for source in sources))
-    forecast = make_forecast(now, name, parts[name], demand, fleet.ledger.stock[name], risks, assumed, model)
-    return Assessment(forecast, risks)

@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from processors.requested import Claim, Requested
+from processors.weeks import to_microseconds
 from schemas.events import Event
 from schemas.outputs import Note
 from schemas.purchasing import Fate, RequestState
@@ -22,6 +23,14 @@ class OpenOrder(NamedTuple):
     quantity: int
 
 
+class Take(NamedTuple):
+    time_us: int
+    quantity: int
+    part: str
+    """Whose event took them."""
+    type: str
+
+
 class Stock:
     def __init__(self, part: str, requests: Iterable[RequestState] = ()) -> None:
         self.requests = Requested(requests)
@@ -29,6 +38,7 @@ class Stock:
         """Orders, and receipts without one, that name no request."""
         self.on_hand: int | None = None
         self.backorders = 0
+        self.takes: list[Take] = []
         self.notes: list[Note] = []
         self._part = part
         self._outstanding: dict[str, int] = {}
@@ -72,7 +82,8 @@ class Stock:
         if self.on_hand:
             self.backorders = 0
 
-    def take(self, quantity: int) -> None:
+    def take(self, quantity: int, event: Event) -> None:
+        self.takes.append(Take(to_microseconds(event.time), quantity, event.part, event.type))
         if self.on_hand is not None:
             taken = min(quantity, self.on_hand)
             self.on_hand -= taken

@@ -6,16 +6,20 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, field, json, to_builtins
 
 from schemas.durations import WEEK, Duration
+from schemas.lives import LifeSettings, WeibullLife
 from schemas.log import Aliases, Log
 from schemas.operations import Kafka, ServiceSettings
 from schemas.outlets import Notify, Purchasing
 from schemas.section import PATH_KEYS, Section, Text
+from schemas.stocking import Access, Catalogue, Costs, Money, Planned, Site, Usage
 
 MOST_QUANTITY = 1_000_000
 MOST_LIVES_PER_HORIZON = 100
 Quantity = Annotated[int, Meta(ge=1, le=MOST_QUANTITY)]
-_Cost = Annotated[float, Meta(gt=0, le=10**12)]
-_USUAL_SERVICE_LEVEL = 0.95
+MOST_PER_EXCHANGE = 10_000
+USUAL_SERVICE_LEVEL = 0.95
+_PerExchange = Annotated[int, Meta(ge=1, le=MOST_PER_EXCHANGE)]
+_Level = Annotated[float, Meta(gt=0, lt=1)]
 
 
 class Scada(Section, frozen=True, kw_only=True):
@@ -61,9 +65,13 @@ class Threshold(Limit, frozen=True, kw_only=True):
     minus: Text | None = None
     minus_valid: tuple[float, float] | None = None
     when: Limit | None = None
+    rated: Money | None = None
+    """In place of a limit. The count is then that of the slots at full load which the readings add up to."""
 
     @property
     def meaning(self) -> str:
+        if self.rated:
+            return f"{self.signal} would have been at its full {self.rated:.10g} for the same total"
         minus = f" minus {self.minus}" if self.minus else ""
         when = f" while {self.when.signal} is {self.when.bound}" if self.when else ""
         return f"{self.signal}{minus} is {self.bound}{when}"
@@ -71,13 +79,6 @@ class Threshold(Limit, frozen=True, kw_only=True):
     @property
     def signals(self) -> list[str]:
         return [name for name in (self.signal, self.minus, self.when and self.when.signal) if name]
-
-
-class WeibullLife(Section, frozen=True, kw_only=True):
-    model: Literal["weibull"]
-    shape: Annotated[float, Meta(ge=0.1, le=50)]
-    scale: Duration
-    coefficients: dict[str, Annotated[float, Meta(ge=-1_000, le=1_000)]] = field(default_factory=dict)
 
 
 class Count(Section, frozen=True, kw_only=True):
@@ -89,19 +90,33 @@ class Part(Section, frozen=True, kw_only=True):
     lead_time: Duration
     review: Duration = Duration.parse("1w")
     renewals: bool = True
-    service_level: Annotated[float, Meta(gt=0, lt=1)] | None = None
-    downtime_cost_per_day: _Cost | None = None
-    holding_cost_per_day: _Cost | None = None
+    service_level: _Level | None = None
+    fill_rate: _Level | None = None
+    least_cost: bool = False
+    downtime_cost_per_day: Money | None = None
+    holding_cost_per_day: Money | None = None
+    price: Money | None = None
+    critical: bool | None = None
+    access: Text | None = None
     thresholds: tuple[Text, ...] = ()
-    life: WeibullLife | None = None
-    kit: dict[str, Annotated[int, Meta(ge=1, le=10_000)]] = field(default_factory=dict)
+    life: LifeSettings | None = None
+    planned: Planned | None = None
+    usage: Usage | None = None
+    per_exchange: _PerExchange = 1
+    kit: dict[str, _PerExchange] = field(default_factory=dict)
+    causes: dict[str, Annotated[float, Meta(ge=0, le=1)]] = field(default_factory=dict)
     places: dict[str, dict[str, Text]] = field(default_factory=dict)
     min_order: Quantity = 1
     pack: Quantity = 1
+    ordering: Literal["up_to", "eoq", "rq", "ss"] = "up_to"
+    order_cost: Money | None = None
+    lot: Quantity | None = None
     repair_time: Duration | None = None
     resolve_after: Duration = Duration.parse("3w")
     counted: Count | None = None
     assumed: tuple[Text, ...] = ()
+    description: Text | None = None
+    supplier: Text | None = None
 
     @property
     def horizon_weeks(self) -> float:
@@ -109,17 +124,21 @@ class Part(Section, frozen=True, kw_only=True):
 
     @property
     def costs_per_day(self) -> tuple[float, float]:
-        """Of a part that is lacking, and of one in store. Where none are configured, only their ratio means much."""
+        """Of a part that is lacking, and of one in store. Where not given, they are as the service level implies."""
         if self.downtime_cost_per_day and self.holding_cost_per_day:
             return self.downtime_cost_per_day, self.holding_cost_per_day
-        return self.cover, 1 - self.cover
+        level = self.service_level or self.fill_rate or USUAL_SERVICE_LEVEL
+        scale = self.holding_cost_per_day / (1 - level) if self.holding_cost_per_day else 1.0
+        return scale * level, scale * (1 - level)
 
     @property
-    def cover(self) -> float:
-        """The chance with which the target covers the demand. The least cost lies at the costs' critical fractile."""
-        if self.service_level is None and self.downtime_cost_per_day and self.holding_cost_per_day:
-            return self.downtime_cost_per_day / (self.downtime_cost_per_day + self.holding_cost_per_day)
-        return self.service_level or _USUAL_SERVICE_LEVEL
+    def weibull(self) -> WeibullLife | None:
+        return self.life if isinstance(self.life, WeibullLife) else None
+
+    @property
+    def can_be_fitted(self) -> bool:
+        """Whether a life may be learnt from its failures and counts."""
+        return bool(self.weibull) if self.life else bool(self.thresholds or not (self.usage or self.planned))
 
     @property
     def repair_window(self) -> Duration:
@@ -127,7 +146,7 @@ class Part(Section, frozen=True, kw_only=True):
 
     @property
     def covariates(self) -> list[str]:
-        return list(self.life.coefficients) if self.life else []
+        return list(self.weibull.coefficients) if self.weibull else []
 
     @property
     def fitting_thresholds(self) -> list[str]:
@@ -156,6 +175,10 @@ class Config(Section, frozen=True, kw_only=True):
     scada: Scada = field(default_factory=Scada)
     thresholds: dict[str, Threshold] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
+    catalogue: Catalogue = field(default_factory=Catalogue)
+    costs: Costs = field(default_factory=Costs)
+    site: Site = field(default_factory=Site)
+    access: dict[str, Access] = field(default_factory=dict)
     aliases: Aliases = field(default_factory=Aliases)
     log: Log = field(default_factory=Log)
     fitting: Fitting = field(default_factory=Fitting)
@@ -173,6 +196,7 @@ class Config(Section, frozen=True, kw_only=True):
         # Hosts may keep the same files in other places.
         for outlet in (plain["purchasing"], *plain["notify"].values()):
             outlet.update(dict.fromkeys(PATH_KEYS))
+        plain["site"]["weather"] = plain["catalogue"]["file"] = None
         return plain
 
     @property

@@ -1,31 +1,32 @@
 """Finds the mistakes in a well-formed configuration: names that lead nowhere, values that clash."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from msgspec.structs import asdict
 
-from schemas.config import MOST_LIVES_PER_HORIZON, Config, Limit, Part, Scada, Threshold
-from schemas.config_shape import Key, Mistake, build_config
-from schemas.durations import WEEK, Duration
+from schemas.config import Config, Limit, Scada, Threshold
+from schemas.config_shape import Key, Mistake, build_config, known, part_keys
+from schemas.durations import WEEK
 from schemas.events import EVENT_FIELDS
 from schemas.names import loosely, name_fault
 from schemas.operations import Kafka
 from schemas.outlet_sense import outlet_mistakes, within
-from schemas.wording import nearest, quoted, suggestion
+from schemas.part_sense import cost_mistakes, link_mistakes, part_mistakes
+from schemas.pricing import priced
+from schemas.wording import nearest, quoted
 
 _SHORTEST_INTERVAL = timedelta(minutes=1)
-_LONGEST_WAIT = Duration.parse("20y")
 
 
 def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
     """The configuration and every mistake in it. With any mistake, it must not be used."""
     mistakes: list[Mistake] = []
     config = build_config(tables, mistakes)
-    if not (mistakes or config.parts or config.thresholds):
+    if not (mistakes or config.parts or config.thresholds or config.catalogue.file):
         mistakes.append(Mistake(("parts",), "Nothing is configured. Add [parts.NAME] or [thresholds.NAME]."))
     # A table that failed to build still has a name that others may rightly use.
     thresholds = [*config.thresholds, *_names(tables.get("thresholds"))]
@@ -38,14 +39,21 @@ def read_tables(tables: dict[str, Any]) -> tuple[Config, list[Mistake]]:
         *outlet_mistakes(config, parts),
         *_own_words(config, parts),
     ]
+    for key in config.catalogue.columns:
+        keys = ("part", "class", *map(".".join, part_keys()))
+        further.extend(known(("catalogue", "columns", key), key, keys, "key of a part"))
     for name, threshold in config.thresholds.items():
         further.extend(_threshold(("thresholds", name), threshold))
     for name in config.fitting.scan:
-        further.extend(_known(("fitting", "scan", name), name, thresholds, "threshold"))
-    for name, part in config.parts.items():
-        further.extend(_costs(("parts", name), part))
-        further.extend(_spans(("parts", name), part))
-        further.extend(_references(("parts", name), part, thresholds, parts))
+        limits = [each for each in thresholds if not (each in config.thresholds and config.thresholds[each].rated)]
+        further.extend(known(("fitting", "scan", name), name, limits, "threshold with a limit"))
+    linked = all(each in config.parts for part in config.parts.values() for each in (*part.kit, *part.causes))
+    links = list(link_mistakes(config.parts)) if linked else []
+    names = {"thresholds": thresholds, "parts": parts, "access": _names(tables.get("access"))}
+    if linked and not links:
+        config = priced(config)
+        further.extend(mistake for name, part in config.parts.items() for mistake in cost_mistakes(name, part))
+    further += [*links, *part_mistakes(config, names)]
     # A value that was dropped as wrong must not be reported again as missing.
     flawed = {mistake.key[:-1] for mistake in mistakes}
     return config, mistakes + [mistake for mistake in further if mistake.key not in flawed]
@@ -102,11 +110,11 @@ def _reading(scada: Scada) -> Iterator[Mistake]:
 
 def _own_words(config: Config, parts: list[str]) -> Iterator[Mistake]:
     for name in config.log.columns:
-        yield from _known(("log", "columns", name), name, (*EVENT_FIELDS, "date"), "field of an event")
+        yield from known(("log", "columns", name), name, (*EVENT_FIELDS, "date"), "field of an event")
     for words, name in config.log.parts.items():
-        yield from _known(("log", "parts", words), name, parts, "part")
+        yield from known(("log", "parts", words), name, parts, "part")
     for other, name in config.aliases.signals.items():
-        yield from _known(("aliases", "signals", other), name, config.signals, "signal that a threshold reads")
+        yield from known(("aliases", "signals", other), name, config.signals, "signal that a threshold reads")
     aliases = config.aliases.of_assets()
     for other, name in config.aliases.assets.items():
         if fault := name_fault(name):
@@ -153,7 +161,10 @@ def _one_direction(key: Key, limit: Limit) -> Iterator[Mistake]:
 
 
 def _threshold(key: Key, threshold: Threshold) -> Iterator[Mistake]:
-    yield from _one_direction(key, threshold)
+    if not threshold.rated:
+        yield from _one_direction(key, threshold)
+    elif (threshold.above, threshold.below, threshold.minus) != (None, None, None):
+        yield Mistake((*key, "rated"), "Takes the place of `above`, `below` and `minus`. Remove those, or this.")
     if threshold.when:
         yield from _one_direction((*key, "when"), threshold.when)
     for name, ends in (("valid", threshold.valid), ("minus_valid", threshold.minus_valid)):
@@ -161,43 +172,3 @@ def _threshold(key: Key, threshold: Threshold) -> Iterator[Mistake]:
             yield Mistake((*key, name), "The ends are the wrong way round. Write [lowest, highest].")
     if threshold.minus_valid and not threshold.minus:
         yield Mistake((*key, "minus_valid"), "Has no effect without `minus`. Add that, or remove this.")
-
-
-def _costs(key: Key, part: Part) -> Iterator[Mistake]:
-    if (part.downtime_cost_per_day is None) != (part.holding_cost_per_day is None):
-        yield Mistake(key, "Give both `downtime_cost_per_day` and `holding_cost_per_day`, or neither.")
-
-
-def _spans(key: Key, part: Part) -> Iterator[Mistake]:
-    for name in ("lead_time", "review", "repair_time", "resolve_after"):
-        if (getattr(part, name) or timedelta()) > _LONGEST_WAIT:
-            yield Mistake((*key, name), f"Is over {_LONGEST_WAIT.words}. Check the unit.")
-    if not part.horizon_weeks:
-        yield Mistake((*key, "lead_time"), "With `review` it leaves no time to plan for. Raise either.")
-    elif part.life and part.life.scale.weeks * MOST_LIVES_PER_HORIZON < part.horizon_weeks <= _LONGEST_WAIT.weeks * 2:
-        yield Mistake(
-            (*key, "life", "scale"),
-            f"Is under 1/{MOST_LIVES_PER_HORIZON} of the lead time plus review. Check the unit.",
-        )
-
-
-def _references(key: Key, part: Part, thresholds: list[str], parts: list[str]) -> Iterator[Mistake]:
-    for name in part.thresholds:
-        yield from _known((*key, "thresholds"), name, thresholds, "threshold")
-    for name in part.covariates:
-        yield from _known((*key, "life", "coefficients", name), name, thresholds, "threshold")
-    for place, own in part.places.items():
-        for covariate, name in own.items():
-            at = (*key, "places", place, covariate)
-            yield from _known(at, covariate, [*part.covariates, *part.thresholds], "covariate of this part")
-            yield from _known(at, name, thresholds, "threshold")
-    for name in part.kit:
-        yield from _known((*key, "kit", name), name, parts, "part")
-        if name == key[-1]:
-            yield Mistake((*key, "kit", name), "A part cannot be in its own kit. Remove it.")
-
-
-def _known(key: Key, name: str, names: Iterable[str], what: str) -> Iterator[Mistake]:
-    known = dict.fromkeys(names)
-    if name not in known:
-        yield Mistake(key, f"{quoted(name)} is no {what}. {suggestion(name, known)}")

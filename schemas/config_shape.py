@@ -6,15 +6,17 @@ single values. It builds what it can, so that `config_sense` can look for furthe
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cache, reduce
+from operator import or_
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
 import msgspec
-from msgspec.structs import fields
+from msgspec.structs import FieldInfo, fields
 
-from schemas.config import Config
+from schemas.config import Config, Part
 from schemas.durations import Duration
 from schemas.names import name_fault
 from schemas.section import Section
@@ -42,8 +44,40 @@ def build_config(tables: dict[str, Any], mistakes: list[Mistake]) -> Config:
     return config
 
 
+def build_part(table: dict[str, Any], key: Key, mistakes: list[Mistake]) -> Part | None:
+    part: Part | None = _build(Part, table, key, mistakes)
+    return part
+
+
+def part_keys() -> dict[Key, tuple[Any, ...]]:
+    """Each key of a part, also within `life` and the like, with the plain types that it takes."""
+    keys: dict[Key, tuple[Any, ...]] = {}
+    for name, field in _fields_of(Part).items():
+        sections = [each for each in _choices(field.type) if _is_section(each)]
+        inner: dict[Key, Any] = {
+            (name, key): each.type for section in sections for key, each in _fields_of(section).items()
+        }
+        for key, kind in (inner or {(name,): field.type}).items():
+            plain = (get_args(each)[0] if get_origin(each) is Annotated else each for each in _choices(kind))
+            keys[key] = tuple(get_origin(each) or each for each in plain)
+    return keys
+
+
+def known(key: Key, name: str, names: Iterable[str], what: str) -> Iterator[Mistake]:
+    choices = dict.fromkeys(names)
+    if name not in choices:
+        yield Mistake(key, f"{quoted(name)} is no {what}. {suggestion(name, choices)}")
+
+
 def _build(kind: Any, value: Any, key: Key, mistakes: list[Mistake]) -> Any:
     kind = _without_none(kind)
+    if models := _by_model(kind):
+        named = value.get("model") if isinstance(value, dict) else next(iter(models))
+        if not (isinstance(named, str) and named in models):
+            cause = "Missing." if named is None else f"{quoted(named)} is not known."
+            mistakes.append(Mistake((*key, "model"), f"{cause} {suggestion(str(named or ''), models)}"))
+            return None
+        kind = models[named]
     if not (_is_section(kind) or get_origin(kind) is dict):
         try:
             return _single_value(kind, value)
@@ -64,12 +98,12 @@ def _build(kind: Any, value: Any, key: Key, mistakes: list[Mistake]) -> Any:
 
 
 def _section(kind: type[Section], table: dict[str, Any], key: Key, mistakes: list[Mistake]) -> Any:
-    known = {field.name: field for field in fields(kind)}
+    known = _fields_of(kind)
     values = {}
     for name, value in table.items():
         meant = name
         if name not in known:
-            homes = list(_homes(name, Config, ""))
+            homes = [] if "model" in known else list(dict.fromkeys(_homes(name, Config, "")))
             advice = f"It belongs under {' or '.join(homes)}." if homes else suggestion(name, known)
             mistakes.append(Mistake((*key, name), f"Unknown key. {advice}"))
             # Reading on under the likely spelling keeps one slip from being reported twice.
@@ -88,6 +122,17 @@ def _section(kind: type[Section], table: dict[str, Any], key: Key, mistakes: lis
     return kind(**{name: value for name, value in values.items() if value is not None})
 
 
+@cache
+def _fields_of(kind: type[Section]) -> dict[str, FieldInfo]:
+    return {field.name: field for field in fields(kind)}
+
+
+def _by_model(kind: Any) -> dict[str, type[Section]]:
+    """For a choice of tables, which their key `model` settles."""
+    tables = filter(_is_section, _choices(kind) if len(_choices(kind)) > 1 else ())
+    return {get_args(_fields_of(each)["model"].type)[0]: each for each in tables}
+
+
 def _single_value(kind: Any, value: Any) -> Any:
     if kind is Duration:
         try:
@@ -103,10 +148,15 @@ def _single_value(kind: Any, value: Any) -> Any:
         converted = msgspec.convert(value, kind)
     except msgspec.ValidationError:
         raise wrong from None
-    entries = converted if isinstance(converted, tuple) else (converted,)
-    if any(isinstance(entry, float) and not math.isfinite(entry) for entry in entries):
+    if not _is_finite(converted):
         raise wrong
     return converted
+
+
+def _is_finite(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_finite, value))
+    return not isinstance(value, float) or math.isfinite(value)
 
 
 def _as_written(value: Any) -> str:
@@ -115,6 +165,8 @@ def _as_written(value: Any) -> str:
 
 def _wanted(kind: Any) -> str:
     kind = _without_none(kind)
+    if len(_choices(kind)) > 1:
+        return ", or ".join(map(_wanted, _choices(kind)))
     if kind is Duration:
         return 'a duration such as "10w"'
     if get_origin(kind) is Literal:
@@ -122,7 +174,9 @@ def _wanted(kind: Any) -> str:
     if get_origin(kind) is tuple:
         return 'a list such as ["a", "b"]' if ... in get_args(kind) else "two numbers such as [-40, 200]"
     if get_origin(kind) is Annotated:
-        plain, meta = get_args(kind)
+        plain, *_, meta = get_args(kind)
+        if meta.description:
+            return str(meta.description)
         if get_origin(plain) is tuple:
             return f"a list of {meta.min_length} to {meta.max_length} numbers, such as [90, 95, 105]"
         if plain is str:
@@ -134,20 +188,23 @@ def _wanted(kind: Any) -> str:
 
 def _homes(name: str, kind: type[Section], path: str) -> Iterator[str]:
     """The tables in which `name` is a key."""
-    for field in fields(kind):
+    for field in _fields_of(kind).values():
         if field.name == name:
             yield f"[{path.lstrip('.')}]" if path else "the top of the file"
         inner, inner_path = _without_none(field.type), f"{path}.{field.name}"
         if get_origin(inner) is dict:
             inner, inner_path = get_args(inner)[1], f"{inner_path}.NAME"
-        if _is_section(inner):
-            yield from _homes(name, inner, inner_path)
+        for each in filter(_is_section, _choices(inner)):
+            yield from _homes(name, each, inner_path)
+
+
+def _choices(kind: Any) -> tuple[Any, ...]:
+    every = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
+    return tuple(choice for choice in every if choice is not NoneType)
 
 
 def _without_none(kind: Any) -> Any:
-    if get_origin(kind) in (Union, UnionType):
-        return next(choice for choice in get_args(kind) if choice is not NoneType)
-    return kind
+    return reduce(or_, _choices(kind))
 
 
 def _is_section(kind: Any) -> bool:

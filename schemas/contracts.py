@@ -11,6 +11,7 @@ from schemas.models import ModelState
 from schemas.operations import Topics
 from schemas.outputs import Alert, Forecast, Note, Receipt, Rejection, Risk, WeeklyCount
 from schemas.purchasing import Approval, AuditEntry, Delivery, Explained, PurchaseRequest, Signed, Snooze
+from schemas.stockroom import StoreReview
 
 Schema = dict[str, Any]
 _HOME = "#/components/schemas/"
@@ -30,7 +31,7 @@ _PAGE: Any = wire.Page
 _ENVELOPE: Any = CloudEvent
 _TYPES: list[Any] = [
     *(wire.Record, wire.PackedRecord, wire.Event, wire.Reading, wire.Health, wire.Readiness, wire.Problem, Receipt),
-    *(wire.Entry, Approval, Explained, Snooze, Signed),
+    *(wire.Entry, Approval, Explained, Snooze, Signed, StoreReview),
     _ENVELOPE[Digest],
     *_LISTED,
     *(_PAGE[each] for each in _LISTED),

@@ -15,6 +15,7 @@ EventType = Literal[
     "replaced",
     "installed",
     "inspected",
+    "used",
     "counted",
     "voided",
 ]

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 AlertStatus = Literal["opened", "updated", "covered", "resolved"]
+TargetRule = Literal["service_level", "fill_rate", "least_cost"]
 AlertKind = Literal[
     "reorder",
     "silent_feed",
@@ -44,6 +45,16 @@ class Risk(Struct, frozen=True, kw_only=True):
     counts: dict[str, float]
 
 
+class Origins(Struct, frozen=True):
+    """The expected demand, by what causes it."""
+
+    wear: float = 0.0
+    chance: float = 0.0
+    planned: float = 0.0
+    other_parts: float = 0.0
+    usage: float = 0.0
+
+
 class Forecast(Struct, frozen=True, kw_only=True):
     """A part's demand over its horizon, against its stock.
 
@@ -67,6 +78,17 @@ class Forecast(Struct, frozen=True, kw_only=True):
     stale_units: int
     assumed: tuple[str, ...]
     model: str
+    origins: Origins = Origins()
+    basis: tuple[str, ...] = ()
+    """In words, where demand comes from anything but failures."""
+    rule: TargetRule = "service_level"
+    lot: int = 1
+    quantity: int = 0
+    """What to order now."""
+    downtime_cost_per_day: float | None = None
+    """In the months that the horizon covers."""
+    cost_per_day: float | None = None
+    """Expected of waiting and of holding, with the position at the target."""
 
 
 class SetAside(Struct, frozen=True, kw_only=True):
@@ -99,6 +121,7 @@ class Alert(Struct, frozen=True, kw_only=True):
     ref: str = ""
     assets: tuple[str, ...] = ()
     set_aside: SetAside | None = None
+    origins: Origins | None = None
 
 
 class Rejection(Struct, frozen=True, kw_only=True):

@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 Text = Annotated[str, Meta(min_length=1, max_length=200)]
+Twelve = Meta(min_length=12, max_length=12)
 PATH_KEYS = ("ca_file", "cert_file", "key_file", "folder")
 """Their paths start at the configuration's own folder."""
 

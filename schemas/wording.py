@@ -60,3 +60,8 @@ def percent(chance: float) -> str:
 def printable(text: str) -> str:
     """Text for a terminal, with nothing in it that could steer one."""
     return "".join(each if each.isprintable() or each == "\n" else repr(each)[1:-1] for each in text)
+
+
+def money(amount: float) -> str:
+    """In whole units, or to three digits where those would hide too much."""
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
-from processors.forecast import drivers
-from processors.planner import Assessment, Planner
-from processors.target import order_quantity
+from processors.forecast import Assessment
+from processors.planner import Planner
+from processors.risk.units import drivers
 from schemas.config import Config
 from schemas.outputs import Alert, Forecast, Risk
 
@@ -24,9 +24,9 @@ class Advice(NamedTuple):
 def advice_for(assessment: Assessment, config: Config) -> Advice:
     forecast = assessment.forecast
     part = config.parts[forecast.part]
-    quantity = order_quantity(forecast.shortage or 0, part)
+    quantity = forecast.quantity
     needed_by = (forecast.as_of + part.lead_time).date() if quantity else None
-    return Advice(forecast, quantity, needed_by, drivers(assessment.sources))
+    return Advice(forecast, quantity, needed_by, drivers(assessment.risks))
 
 
 def most_urgent_first(advice: list[Advice]) -> list[Advice]:

@@ -141,6 +141,23 @@ def backtest(config: Path, **options: Any) -> None:
 
 @commands.command()
 @_config
+@_input
+@_date("--until", help="The day to look at. Default: the end of the input.")
+@_models
+@click.option("--lead-time", metavar="DURATION", help="Also try this one, such as 20w.")
+@click.option("--service-level", type=float, metavar="P", help="Also try this one, such as 0.98.")
+@click.option("--part", multiple=True, metavar="NAME", help="Try them on this part. May be repeated. Default: on all.")
+@_out
+def store(config: Path, **options: Any) -> None:
+    """Review the whole store: classes, capital, availability, order dates and a workbook."""
+    from sparecast.commands.store import run
+
+    _need_input(options)
+    run(config, **options)
+
+
+@commands.command()
+@_config
 @_store
 @_kafka("Also consume from and publish to these brokers.")
 @_models

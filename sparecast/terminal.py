@@ -4,6 +4,7 @@ import sys
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 
 from rich.console import Console
 from rich.table import Table
@@ -12,12 +13,14 @@ from rich.text import Text
 from processors.alert_reasons import describe_risk
 from schemas.backtest import Backtest
 from schemas.outputs import Note, Rejection
-from schemas.wording import counted, percent, printable
+from schemas.stockroom import StoreReview
+from schemas.wording import counted, listed, money, percent, printable
 from sparecast.advice import Advice, most_urgent_first
 from sparecast.model_words import figure
 
 _NOTES_OF_A_KIND = 5
 _DRIVERS = 3
+_MOST_ROWS, _MOST_EXPLAINED = 40, 10
 
 
 def say(text: str) -> None:
@@ -46,7 +49,7 @@ def show_advice(advice: list[Advice]) -> None:
         return
     advice = most_urgent_first(advice)
     table = _table("Part", "Order", "Needed by", "Target", "Position", "Demand", "Runs out")
-    for each in advice:
+    for each in advice[:_MOST_ROWS]:
         forecast = each.forecast
         cells = (
             forecast.part,
@@ -59,9 +62,10 @@ def show_advice(advice: list[Advice]) -> None:
         )
         table.add_row(*(Text(str(cell)) for cell in cells), style="bold" if each.quantity else None)
     _show(table)
-    for each in advice:
+    _rest(len(advice))
+    for number, each in enumerate(advice[:_MOST_ROWS]):
         forecast = each.forecast
-        if each.quantity and each.drivers:
+        if each.quantity and each.drivers and number < _MOST_EXPLAINED:
             say(f"\nMost likely to need {forecast.part} within {forecast.horizon_weeks:.4g} weeks:")
             for risk in each.drivers[:_DRIVERS]:
                 say(f"  {describe_risk(risk, forecast.part)}")
@@ -87,6 +91,38 @@ def show_backtest(result: Backtest) -> None:
             table.add_row(method, figure(score.cost), f"{score.mean_stock:.1f}", rate, *failures)
         _show(table)
         say(textwrap.fill(part.verdict, 100))
+
+
+def show_store(review: StoreReview, tried: StoreReview | None) -> None:
+    others = {each.part: str(each.target) for each in tried.parts} if tried else {}
+    table = _table("Part", "Class", "Order", "Order on", "Target", *["Tried"] * bool(tried), "Position", "Capital")
+    for line in sorted(review.parts, key=lambda each: each.order_on or date.max)[:_MOST_ROWS]:
+        cells = (
+            line.part,
+            f"{line.value_class or '-'}{line.lead_time_class}",
+            line.quantity or "",
+            line.order_on or "",
+            line.target,
+            *([others[line.part]] if tried else []),
+            "unknown" if line.position is None else line.position,
+            "" if line.capital is None else money(line.capital),
+        )
+        table.add_row(*(Text(str(cell)) for cell in cells), style="bold" if line.quantity else None)
+    _show(table)
+    _rest(len(review.parts))
+    say(f"\nAs it is: a capital of {money(review.capital)}, and an availability of {review.availability:.2%}.")
+    for words, each in (("At the targets", review), ("At those tried", tried)):
+        if each:
+            say(f"{words}: {money(each.capital_at_target)} and {each.availability_at_target:.2%}.")
+    if advised := [f"{each.asset} {each.part}" for each in review.exchanges if each.advised]:
+        say(f"Better exchanged before the season closes: {listed(advised)}.")
+    if assumed := [each.part for each in review.parts if each.assumed]:
+        say(f"These rest on assumed values: {listed(assumed)}.")
+
+
+def _rest(parts: int) -> None:
+    if parts > _MOST_ROWS:
+        say(f"And {counted(parts - _MOST_ROWS, 'more part')}, in the report.")
 
 
 def _table(first: str, *others: str) -> Table:

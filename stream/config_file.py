@@ -1,15 +1,17 @@
 """Reads `fleet.toml`, and reports all its mistakes at once, each with its line."""
 
+import math
 import re
 import tomllib
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
+from schemas.classes import Layers
 from schemas.config import Config
 from schemas.config_sense import read_tables
-from schemas.config_shape import Key
+from schemas.config_shape import Key, build_config
 from schemas.errors import InputError
 from schemas.section import PATH_KEYS, Section
 from schemas.wording import counted, quoted
@@ -29,7 +31,11 @@ def load_config(path: str | Path) -> Config:
         raise InputError(f"{path}: {error.strerror}. Give the path of a configuration in TOML.") from None
     if len(data) > _LARGEST_BYTES:
         raise InputError(f"{path} is over 4 MiB, so it is no configuration. The configuration comes first.")
-    config = parse_config(decode(data), str(path))
+    config = parse_config(decode(data), str(path), Path(path).parent)
+    if config.site.weather:
+        from stream.readers.weather import with_weather
+
+        config = with_weather(config, Path(path).parent / config.site.weather)
     folder = Path(path).absolute().parent
     return replace(
         config,
@@ -44,7 +50,8 @@ def _with_paths_from(folder: Path, table: _Table) -> _Table:
     return replace(table, **{name: str(folder / path) for name, path in paths.items() if path})
 
 
-def parse_config(text: str, source: str = "configuration") -> Config:
+def parse_config(text: str, source: str = "configuration", folder: Path | None = None) -> Config:
+    """Without a `folder` to look in, a catalogue is not read."""
     # Text pasted from a web page has spaces that TOML does not take for spaces.
     text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
     try:
@@ -54,13 +61,29 @@ def parse_config(text: str, source: str = "configuration") -> Config:
             f"{source} is not valid TOML: {error}. Text and durations need straight quotes, "
             'as in lead_time = "10w", and numbers a decimal point.'
         ) from None
-    config, mistakes = read_tables(tables)
-    if not mistakes:
+    rows, places = _catalogue(tables, folder)
+    layers = Layers(tables, rows)
+    config, mistakes = read_tables(layers.tables)
+    if not (mistakes := [*layers.mistakes, *mistakes]):
         return config
-    lines = _lines_of_keys(text)
-    located = sorted((_line_of(key, lines), _dotted(key), message) for key, message in mistakes)
-    shown = [f"  line {line}, {key}: {message}" for line, key, message in located[:_MOST_SHOWN]]
-    raise InputError("\n".join([f"{source} has {counted(len(mistakes), 'mistake')}:", *shown]))
+    lines, located = _lines_of_keys(text), {}
+    for mistake in mistakes:
+        key, part = layers.origin(mistake.key)
+        where = places[part] if part else f"line {_line_of(key, lines)}"
+        located[f"  {where}, {_dotted(key)}: {mistake.message}"] = math.inf if part else _line_of(key, lines)
+    shown = sorted(located, key=located.__getitem__)[:_MOST_SHOWN]
+    raise InputError("\n".join([f"{source} has {counted(len(located), 'mistake')}:", *shown]))
+
+
+def _catalogue(tables: dict[str, Any], folder: Path | None) -> tuple[dict[str, dict[str, Any]], dict[str, str]]:
+    """Each part's settings, and where its row is."""
+    config = build_config({name: tables[name] for name in ("scada", "catalogue") if name in tables}, [])
+    if not (folder and config.catalogue.file):
+        return {}, {}
+    from stream.readers.catalogue import read_catalogue
+
+    rows = read_catalogue(folder / config.catalogue.file, config)
+    return {name: row.settings for name, row in rows.items()}, {name: row.where for name, row in rows.items()}
 
 
 def _dotted(key: Key) -> str:

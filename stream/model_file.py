@@ -42,6 +42,9 @@ def load_models(path: Path | None, config: Config) -> Models:
         if name not in config.parts:
             finding = f"{path} has a model of {quoted(name)}, which is no configured part."
             models.notes.append(Note("model_unused", f"{finding} {suggestion(name, config.parts)}"))
+        elif not config.parts[name].can_be_fitted:
+            finding = f"{name} is configured with another kind of demand, so its model in {path} is not used."
+            models.notes.append(Note("model_unused", finding))
         elif part.model is None:
             models.notes.append(Note("no_model", f"{path} has no model of {name}, for want of failures."))
         elif part.model.by_age.is_too_short_for(config.parts[name].horizon_weeks):

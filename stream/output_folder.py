@@ -35,6 +35,9 @@ class OutputFolder:
         # A file's own name may hold bytes of another encoding, and stands in messages.
         return self._files.enter_context((self._aside / name).open("w", encoding="utf-8", errors="replace", newline=""))
 
+    def write(self, name: str, content: bytes) -> None:
+        (self._aside / name).write_bytes(content)
+
     def csv(self, name: str, header: Sequence[str]) -> CsvFile:
         return CsvFile(self.text(name), header)
 

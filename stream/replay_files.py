@@ -6,8 +6,8 @@ from itertools import repeat
 import msgspec
 
 from processors.exceedances import EXCEEDED, VALID
-from processors.forecast import UnitRisks
 from processors.planner import Outcome
+from processors.risk.units import UnitRisks
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import monday_of
 from schemas.models import ModelState

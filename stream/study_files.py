@@ -42,4 +42,6 @@ def write_fit(folder: OutputFolder, studies: Sequence[Study], until: datetime) -
 
 def write_aims(folder: OutputFolder, aims: Iterable[Aim]) -> None:
     file = folder.csv("backtest.csv", ["as_of", "part", "method", "expected", "target"])
-    file.write((iso(aim.as_of), text_cell(aim.part), aim.method, f"{aim.expected:.10g}", aim.target) for aim in aims)
+    file.write(
+        (iso(aim.as_of), text_cell(aim.part), aim.method, f"{aim.expected:.10g}", aim.policy.target) for aim in aims
+    )

@@ -75,3 +75,10 @@ def database(new_database):
 def service(database):
     with closing(Embedded(database)) as embedded:
         yield embedded
+
+
+@pytest.fixture
+def simple(tmp_path):
+    """On SQLite alone, for tests that are about something else."""
+    with closing(Embedded(f"sqlite:///{tmp_path}/state.db")) as embedded:
+        yield embedded

@@ -33,6 +33,11 @@ def event(weeks, kind, asset=None, part="gen", **fields):
     return {"time": at(weeks).isoformat(), "type": kind, "asset": asset, "part": part, **fields}
 
 
+def units(part, count, weeks=0):
+    """Installed at that time, in the turbines T0, T1 and so on."""
+    return [event(weeks, "installed", f"T{number}", part) for number in range(count)]
+
+
 def week_of_records(asset, week, hot=0, slots=1008, **signals):
     """A packed record whose first `hot` slots exceed the threshold."""
     readings = {"temp": [110 if slot < hot else 60 for slot in range(slots)]}
@@ -100,6 +105,29 @@ class Workspace:
         result = self.run(*arguments)
         assert result.code == expect, result.err
         return result
+
+    def command(self, name, config, events, *more, expect=0):
+        """Runs a command on a configuration and a list of events."""
+        files = self.write("fleet.toml", config), "--events", self.write("events.csv", events_csv(*events))
+        result = self.run(name, *files, "--out", self.out, *more)
+        assert result.code == expect, result.err
+        return result
+
+    def forecasts(self, config, events, *more, day="2024-01-01"):
+        """Each part's, from a replay of one day."""
+        self.command("replay", config, events, "--from", day, "--until", day, *more)
+        return {each["part"]: each for each in self.rows("forecasts.jsonl")}
+
+    def store(self, config, events, *more, day="2024-01-01"):
+        self.command("store", config, events, "--until", day, *more)
+        found = self.json("store.json")
+        return found | {"parts": {each["part"]: each for each in found["parts"]}}
+
+    def json(self, name):
+        return json.loads((self.out / name).read_text(encoding="utf-8"))
+
+    def risks(self):
+        return {(row["part"], row["asset"]): float(row["probability"]) for row in self.rows("risk.csv")}
 
     def rows(self, name):
         with (self.out / name).open(encoding="utf-8", newline="") as file:

@@ -1,12 +1,11 @@
 """The fleet as it was known on each Monday. Later counts and events are not in it at all."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 
 from processors.fleet import Fleet
-from processors.weeks import week_of
-from schemas.events import Event
+from processors.weeks import from_microseconds, to_microseconds, week_of
 
 
 class Past:
@@ -26,14 +25,9 @@ class Past:
 
 
 def demands_of(part: str, fleet: Fleet, after: datetime, through: datetime) -> Iterator[tuple[datetime, int]]:
-    """What failures took of a part: its own, and those of the parts that have it in their kit."""
-    parts = fleet.config.parts
-    for event in _failures(fleet.ledger.between(after, through)):
-        if event.part == part:
-            yield event.time, 1 if event.quantity is None else event.quantity
-        elif event.part in parts and part in parts[event.part].kit:
-            yield event.time, parts[event.part].kit[part]
-
-
-def _failures(events: Iterable[Event]) -> Iterator[Event]:
-    return (event for event in events if event.type == "failed")
+    """What was taken of a part by failures, planned work and plain use. Other exchanges were somebody's choice."""
+    fleet.ledger.advance(through)
+    parts, after_us = fleet.config.parts, to_microseconds(after)
+    for take in fleet.ledger.stock[part].takes:
+        if take.time_us > after_us and (take.type != "replaced" or parts[take.part].planned or parts[take.part].usage):
+            yield from_microseconds(take.time_us), take.quantity

@@ -22,9 +22,12 @@ class BacktestRun:
         whole.ledger.advance(until)
         parts = whole.config.parts
         running = [name for name, units in whole.ledger.units.items() if units.lives(until)]
-        tried = [name for name in parts if any(name == each or name in parts[each].kit for each in running)]
+        moved = {each for name in running for each in whole.ledger.links.moved_by(name)}
+        tried = [
+            name for name, part in parts.items() if name in moved or (part.usage and whole.ledger.stock[name].takes)
+        ]
         if not tried:
-            raise InputError("No configured part has a unit. Give an `installed` event for each.")
+            raise InputError("No configured part has a unit or a `usage`. Give an `installed` event for each unit.")
         self._whole = whole
         self.until, self.walk = until, Walk(whole, tried, methods)
         self.scorers = {name: Scorer(whole, name, self.mondays[0], until) for name in tried}
@@ -53,10 +56,16 @@ class BacktestRun:
                 yield Note("no_model_at_first", f"{finding} A later --from leaves more to learn from.")
         events = self._whole.ledger.between(self.mondays[0], self.until)
         failed = {(each.part, each.asset) for each in events if each.type == "failed"}
-        planned = [each for each in events if each.type == "replaced" and (each.part, each.asset) not in failed]
+        parts = self._whole.config.parts
+        unplanned = {name for name, part in parts.items() if not (part.planned or part.usage)}
+        planned = [
+            each
+            for each in events
+            if each.type == "replaced" and each.part in unplanned and (each.part, each.asset) not in failed
+        ]
         if planned:
             yield Note(
                 "replacements_left_out",
-                f"Only failures take spares here, so {counted(len(planned), 'exchange')} or more that were logged as "
-                "`replaced` take none. Log those that a failure forced as `failed`.",
+                f"Only failures and planned work take spares here, so {counted(len(planned), 'exchange')} or more "
+                "that were logged as `replaced` take none. Log those that a failure forced as `failed`.",
             )

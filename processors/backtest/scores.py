@@ -12,6 +12,10 @@ from processors.backtest.store import Course, Demand, run_store
 from processors.backtest.walk import Aim
 from processors.fitting.hazards import rounded
 from processors.fleet import Fleet
+from processors.months import month_of
+from processors.targets.lots import Policy
+from processors.targets.seasons import year_of
+from processors.weeks import WEEK_US, to_microseconds
 from schemas.backtest import Method, PartBacktest, Saving, Score
 from schemas.durations import WEEK
 from schemas.records import Floats
@@ -26,7 +30,9 @@ class Scorer:
 
     def __init__(self, whole: Fleet, name: str, start: datetime, until: datetime) -> None:
         self.start, self.part = start, whole.config.parts[name]
-        self.targets: dict[Method, list[int]] = {}
+        self.policies: dict[Method, list[Policy]] = {}
+        mondays = to_microseconds(start) + WEEK_US * np.arange((until - start) // WEEK + 1)
+        self._yields = year_of(whole.config, self.part).yields[month_of(mondays + WEEK_US // 2)]
         self.demands = [Demand((time - start) / WEEK, each) for time, each in demands_of(name, whole, start, until)]
         self._end = (until - start) / WEEK
         whole.ledger.advance(until)
@@ -35,22 +41,25 @@ class Scorer:
         self._forecasts: dict[Method, list[tuple[float, int, bool, float, int]]] = {}
 
     def add(self, aim: Aim) -> None:
-        self.targets.setdefault(aim.method, []).append(aim.target)
+        self.policies.setdefault(aim.method, []).append(aim.policy)
         forecasts = self._forecasts.setdefault(aim.method, [])
         now = (aim.as_of - self.start) / WEEK
-        span = now, now + self.part.horizon_weeks
+        span = now, now + aim.horizon_weeks
         if span[1] <= self._end:
             came = sum(each.quantity for each in self.demands[_within(self.demands, span)])
             failing = {each[1:] for each in self._failures[_within(self._failures, span)]}
             errors = aim.probability - [unit in failing for unit in aim.units]
-            forecasts.append((aim.expected, came, came <= aim.target, float(errors @ errors), len(errors)))
+            forecasts.append((aim.expected, came, came <= aim.policy.target, float(errors @ errors), len(errors)))
 
     def courses(self) -> dict[Method, Course]:
-        return {method: run_store(each, self.demands, self.part, self._end) for method, each in self.targets.items()}
+        return {method: run_store(each, self.demands, self.part, self._end) for method, each in self.policies.items()}
+
+    def costs(self, course: Course) -> Floats:
+        return course.costs(self.part, self._yields)
 
     def result(self) -> PartBacktest:
         courses = self.courses()
-        own = courses["sparecast"].costs(self.part)
+        own = self.costs(courses["sparecast"])
         scores = {method: self._score(method, course, own) for method, course in courses.items()}
         lacking, holding = self.part.costs_per_day
         return PartBacktest(
@@ -62,7 +71,7 @@ class Scorer:
         )
 
     def _score(self, method: Method, course: Course, own_costs: Floats) -> Score:
-        forecasts, costs = self._forecasts[method], course.costs(self.part)
+        forecasts, costs = self._forecasts[method], self.costs(course)
         predicted, observed, covered, squares, units = np.reshape(forecasts, (-1, 5)).sum(axis=0).tolist()
         # Every failure lies in the horizon of several Mondays.
         overlap, demand = self.part.horizon_weeks, sum(each.quantity for each in self.demands)
@@ -70,7 +79,7 @@ class Scorer:
             cost=rounded(costs.sum()),
             mean_stock=rounded(course.stock.sum() / self._end),
             waiting_days=rounded(7 * course.waiting.sum()),
-            orders=course.orders,
+            orders=int(course.orders.sum()),
             fill_rate=rounded(course.served / demand) if demand else None,
             coverage=rounded(covered / len(forecasts)) if forecasts else None,
             brier_score=rounded(squares / units) if units else None,

@@ -1,4 +1,4 @@
-"""A store that orders up to a target every Monday. Times are in weeks from the first Monday.
+"""A store that orders by its policy every Monday. Times are in weeks from the first Monday.
 
 It opens with the first target on hand. Parts are never sent back, so a target that falls leaves
 them on the shelf, and a demand that finds none waits for the next delivery.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processors.target import order_quantity
+from processors.targets.lots import Policy
 from schemas.config import Part
 from schemas.records import Floats
 
@@ -27,25 +27,28 @@ class Course(NamedTuple):
     """For each week, the weeks that demands waited."""
     served: int
     """Parts that were there when they were needed."""
-    orders: int
+    orders: Floats
+    """For each week, whether it had one."""
 
-    def costs(self, part: Part) -> Floats:
+    def costs(self, part: Part, yields: Floats | float = 1.0) -> Floats:
+        """`yields` are each week's, relative to the year's."""
         lacking, holding = part.costs_per_day
-        return 7 * (lacking * self.waiting + holding * self.stock)
+        ordering = (part.order_cost or 0) if part.holding_cost_per_day else 0
+        return 7 * (lacking * yields * self.waiting + holding * self.stock) + ordering * self.orders
 
 
-def run_store(targets: Sequence[int], demands: Sequence[Demand], part: Part, end: float) -> Course:
+def run_store(policies: Sequence[Policy], demands: Sequence[Demand], part: Part, end: float) -> Course:
     """`demands` are in order, after the first Monday and up to `end`."""
-    stock, waiting = np.zeros(len(targets)), np.zeros(len(targets))
-    net = position = targets[0]
-    served = orders = 0
+    stock, waiting, orders = np.zeros((3, len(policies)))
+    net = position = policies[0].target
+    served = 0
     coming: deque[Demand] = deque()
     ahead = deque(demands)
     review = max(int(part.review.weeks), 1)
-    for week, target in enumerate(targets):
-        if week % review == 0 and (quantity := order_quantity(target - position, part)):
+    for week, policy in enumerate(policies):
+        if week % review == 0 and (quantity := policy.quantity(position, part)):
             coming.append(Demand(week + part.lead_time.weeks, quantity))
-            position, orders = position + quantity, orders + 1
+            position, orders[week] = position + quantity, 1
         now, stop = float(week), min(week + 1, end)
         while True:
             # At one instant, the delivery comes first.

@@ -9,18 +9,21 @@ import numpy as np
 from processors.backtest import habits
 from processors.backtest.past import Past, demands_of
 from processors.demand import expected
-from processors.fitted_model import FittedModel
 from processors.fitting import refit
 from processors.fitting.history import History
 from processors.fitting.model import fit_life
 from processors.fitting.published import published_fit
 from processors.fleet import Fleet
+from processors.forecast import assess
 from processors.lives.weibull import Weibull
-from processors.outlook import GivenModel, Model
-from processors.planner import assess
-from processors.sources import ModelFor, Source, fitted_or_configured, sources_of_demand
-from processors.target import target_stock
-from processors.weeks import MICROSECOND, week_of
+from processors.risk.choice import ModelFor, fitted_or_configured, remembered
+from processors.risk.fitted import FittedModel
+from processors.risk.given import GivenModel
+from processors.risk.model import Model
+from processors.sources import Source, sources_of_demand
+from processors.targets.lots import Policy, policy_for
+from processors.targets.rules import Demand, rule_of
+from processors.weeks import MICROSECOND, from_microseconds, week_of
 from schemas.backtest import METHODS, Method
 from schemas.models import FittedLife, ModelState
 from schemas.records import Floats, Integers
@@ -31,7 +34,8 @@ class Aim(NamedTuple):
     part: str
     method: Method
     expected: float
-    target: int
+    policy: Policy
+    horizon_weeks: float
     units: Sequence[tuple[str, str]]
     """The asset and place of each of the part's own units."""
     probability: Floats
@@ -55,36 +59,45 @@ class Walk:
         due = [name for name, state in self._states.items() if refit.is_due(self._fleet, state, monday)]
         for name in due:
             self._refit(name, monday)
-        if due:
-            self._sources = {method: sources_of_demand(self._config, each) for method, each in self._models().items()}
+        if due or not self._sources:
+            self._sources = {
+                method: sources_of_demand(self._config, remembered(each, self._config))
+                for method, each in self._models().items()
+            }
         for name in self._parts:
-            running = self._fleet.ledger.units[name].running()
-            units = list(zip(running.assets, running.places, strict=True))
-            for method in self._methods:
-                demand, probability = self._demand(name, method, monday)
-                if probability is None:
-                    probability = np.full(len(units), -np.expm1(-expected(demand) / max(len(units), 1)))
-                target = target_stock(demand, self._config.parts[name])
-                yield Aim(monday, name, method, expected(demand), target, units, probability)
+            yield from (self._aim(name, method, monday) for method in self._methods)
 
-    def _demand(self, name: str, method: Method, now: datetime) -> tuple[Floats, Floats | None]:
+    def _aim(self, name: str, method: Method, now: datetime) -> Aim:
+        part, running = self._config.parts[name], self._fleet.ledger.units[name].running()
+        units, probability = list(zip(running.assets, running.places, strict=True)), None
+        if sources := self._sources.get(method, {}).get(name):
+            found = assess(self._fleet, name, sources, now, age_only=method == "age_only")
+            mean, policy, horizon = found.forecast.expected, found.policy, found.forecast.horizon_weeks
+            probability = found.own_risks.probability if found.own_risks else None
+        else:
+            chances, horizon = self._habit(name, method, now), part.horizon_weeks
+            mean = expected(chances)
+            demand = Demand(chances, {max(int(np.gcd.reduce(np.flatnonzero(chances))), 1): mean})
+            policy = policy_for(demand, part, rule_of(part), horizon)
+        if probability is None:
+            probability = np.full(len(units), -np.expm1(-mean / max(len(units), 1)))
+        return Aim(now, name, method, mean, policy, horizon, units, probability)
+
+    def _habit(self, name: str, method: Method, now: datetime) -> Floats:
         horizon = self._config.parts[name].horizon_weeks
         if method == "croston":
-            return habits.croston_demand(self._used(name, now), horizon), None
-        if method == "fixed":
-            if name not in self._fixed:
-                self._fixed[name] = habits.past_demand(self._used(name, now), horizon)
-            return self._fixed[name], None
-        if name not in self._sources[method]:
-            return np.ones(1), None
-        found = assess(self._fleet, name, self._sources[method][name], now, age_only=method == "age_only")
-        return np.array(found.forecast.pmf), found.own_risks.probability if found.own_risks else None
+            return habits.croston_demand(self._used(name, now), horizon)
+        if method != "fixed":
+            return np.ones(1)
+        if name not in self._fixed:
+            self._fixed[name] = habits.past_demand(self._used(name, now), horizon)
+        return self._fixed[name]
 
     def _refit(self, name: str, now: datetime) -> None:
         self._states[name] = refit.refit(self._fleet, self._states[name], now)
         history = History(self._fleet, name, now)
-        self._log_starts[name] = history.first_seen
         if history.lives:
+            self._log_starts[name] = history.first_seen
             self.refits.append(self._states[name])
         # As an operator without sensors would fit it, but from the same weeks.
         if life := fit_life(history, sensors=False).life:
@@ -113,8 +126,10 @@ class Walk:
 
     def _used(self, name: str, now: datetime) -> Integers:
         """By week, from the start of the log."""
-        users = [name, *(user for user, part in self._config.parts.items() if name in part.kit)]
-        start = min(self._log_starts[each] for each in users)
+        ledger = self._fleet.ledger
+        starts = [self._log_starts[each] for each in ledger.links.users[name] if each in self._log_starts]
+        first = [from_microseconds(each.time_us) - MICROSECOND for each in ledger.stock[name].takes[:1]]
+        start = min([each for each in starts if each < now] or [*first, now])
         used = np.zeros(week_of(now) - week_of(start), np.int64)
         for time, quantity in demands_of(name, self._fleet, start, now):
             used[week_of(time - MICROSECOND) - week_of(start)] += quantity

@@ -11,6 +11,7 @@ from processors.fitting.history import History
 from processors.fitting.likelihood import Likelihood, Spans
 from processors.fitting.priors import belief
 from processors.fitting.selection import best_trial
+from schemas.links import Links
 from schemas.models import Candidate, FittedLife, Hazard, Term, Verdict, definitions_in
 from schemas.wording import counted
 
@@ -57,7 +58,8 @@ def fit_life(history: History, sensors: bool = True) -> Choice:
     verdict, explanation = _verdict(history, contest.compared(best) if best else None, with_sensors)
     terms = with_sensors.terms if with_sensors else ()
     # A count that says "within 9 weeks" does not say "within 3".
-    horizons = {history.config.parts[name].horizon_weeks for name in history.part.kit} - {history.part.horizon_weeks}
+    moved = Links(history.config.parts).moved_by(history.name)
+    horizons = {history.config.parts[name].horizon_weeks for name in moved} - {history.part.horizon_weeks}
     others = [(each, fit_for_horizon(history, terms, each)) for each in sorted(horizons) if terms]
     life = FittedLife(
         name="",

@@ -24,7 +24,7 @@ class Belief(NamedTuple):
 
 
 def belief(part: Part, spans: Spans, terms: Sequence[Term] = ()) -> Belief:
-    if life := part.life:
+    if life := part.weibull:
         reference = life.scale.weeks
         # With terms, the baseline is that of a quiet unit, which may well fail far less often.
         spread = _VAGUE if terms and not life.coefficients else _GIVEN_LOG_HAZARD_SPREAD

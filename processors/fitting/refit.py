@@ -20,6 +20,8 @@ _LEAST_LOSS = 1.0
 
 
 def is_due(fleet: Fleet, state: ModelState, now: datetime) -> bool:
+    if not fleet.config.parts[state.part].can_be_fitted:
+        return False
     last = state.tried or (state.model.until if state.model else None)
     if last is None or now - last >= fleet.config.fitting.refit_every:
         return True
@@ -36,6 +38,8 @@ def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
 def refit(fleet: Fleet, state: ModelState, now: datetime) -> ModelState:
     failures, asset_weeks = evidence(fleet, state.part, now)
     state = replace(state, tried=now, failures=failures, asset_weeks=asset_weeks)
+    if not fleet.config.parts[state.part].can_be_fitted:
+        return replace(state, outcome="", reason="Its demand is configured, and does not come from a Weibull life.")
     if not fleet.ledger.units[state.part].lives(now) and not state.model:
         return replace(state, outcome="", reason="It has no unit, and so no life to fit.")
     try:
@@ -70,7 +74,7 @@ def _judged(choice: Choice, new: FittedLife, current: FittedLife | None) -> tupl
 
 
 def _configured(history: History) -> Hazard | None:
-    life, slots = history.part.life, history.config.scada.slots_per_week
+    life, slots = history.part.weibull, history.config.scada.slots_per_week
     if life is None:
         return None
     terms = tuple(Term(Form(name), 0, slots, coefficient) for name, coefficient in life.coefficients.items())

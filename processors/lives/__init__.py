@@ -1,11 +1,11 @@
 """Kinds of life. Each says how soon its units fail; renewals and demand are the same for all.
 
-To add one, give it a settings type in `schemas/config.py`, a module here and a case in `life_of`.
+To add one, give it a settings type in `schemas/lives.py`, a module here and a case in `life_of`.
 """
 
 from processors.lives.life import Life, UnitStates
 from processors.lives.weibull import Weibull
-from schemas.config import WeibullLife
+from schemas.lives import WeibullLife
 
 __all__ = ["Life", "UnitStates", "life_of"]
 

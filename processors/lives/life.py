@@ -14,6 +14,10 @@ class UnitStates(NamedTuple):
 
 
 class Life(Protocol):
+    @property
+    def wears(self) -> bool:
+        """Whether age or condition raises the risk."""
+
     def failure_probability(self, units: UnitStates, within_weeks: Floats) -> Floats:
         """For each unit and each span, the chance that the unit, running now, fails within it.
 

@@ -16,15 +16,22 @@ class Weibull(NamedTuple):
     scale_weeks: float
     coefficients: tuple[float, ...] = ()
 
+    @property
+    def wears(self) -> bool:
+        return self.shape > 1 or any(self.coefficients)
+
     def failure_probability(self, units: UnitStates, within_weeks: Floats) -> Floats:
         exponent = (units.counts * self.coefficients).sum(axis=1)
         hazard_ratio = np.exp(np.clip(exponent, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-        age = units.age_weeks[:, None] / self.scale_weeks
         with np.errstate(over="ignore", invalid="ignore"):
-            added_hazard = (age + within_weeks / self.scale_weeks) ** self.shape - age**self.shape
             # Only a unit far beyond any life overflows into inf - inf; fmin makes it fail for sure.
-            probability: Floats = np.fmin(-np.expm1(-added_hazard * hazard_ratio[:, None]), 1.0)
+            hazard = self.added_hazard(units.age_weeks, within_weeks) * hazard_ratio[:, None]
+            probability: Floats = np.fmin(-np.expm1(-hazard), 1.0)
         return probability
+
+    def added_hazard(self, age_weeks: Floats, within_weeks: Floats) -> Floats:
+        age = age_weeks[:, None] / self.scale_weeks
+        return (age + within_weeks / self.scale_weeks) ** self.shape - age**self.shape
 
     def new_unit(self) -> UnitStates:
         return UnitStates(np.zeros(1), np.zeros((1, len(self.coefficients))))

@@ -4,21 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from schemas.config import Alerts, Config, Fitting, Part, Scada, Threshold
+from schemas.links import Links
 from schemas.operations import Kafka
 from schemas.outlets import Notify, Purchasing
 from schemas.wording import listed
 from sparecast import terminal
-from sparecast.life_words import life_sentences
+from sparecast.part_words import life_sentences, other_demand_sentences, stocking_sentences
 from stream.config_file import load_config
 
 
 def run(path: Path) -> None:
     config = load_config(path)
     print(f"{path} has no mistakes.")
+    links = Links(config.parts)
     sections = {
         "Records": _scada(config.scada),
         **{f"Threshold {name}": _threshold(name, each, config) for name, each in config.thresholds.items()},
-        **{f"Part {name}": _part(name, part, config) for name, part in config.parts.items()},
+        **{f"Part {name}": _part(name, part, config, links) for name, part in config.parts.items()},
         "Fitting": _fitting(config.fitting),
         "Other alerts": _alerts(config.alerts),
     }
@@ -50,7 +52,7 @@ def _threshold(name: str, threshold: Threshold, config: Config) -> Iterator[str]
         low, high = threshold.valid
         yield f"A reading outside {low:.10g} to {high:.10g} is unknown, and neither exceeds nor is healthy."
         never = threshold.above >= high if threshold.above is not None else (threshold.below or 0) <= low
-        if never and not threshold.minus:
+        if never and not (threshold.minus or threshold.rated):
             yield "Warning: no valid reading can pass this limit."
     if threshold.minus_valid:
         yield "For {}, that range is {:.10g} to {:.10g}.".format(threshold.minus, *threshold.minus_valid)
@@ -60,34 +62,25 @@ def _threshold(name: str, threshold: Threshold, config: Config) -> Iterator[str]
         for covariate in (*part.covariates, *part.thresholds)
         for place in ("", *part.places)
     )
-    if name not in weighed:
+    clocks = (
+        getattr(each, "hours_per_day", None) for part in config.parts.values() for each in (part.life, part.planned)
+    )
+    if name not in weighed and name not in clocks:
         yield "No part has it in `thresholds` or has a coefficient for it, so it changes no forecast."
 
 
-def _part(name: str, part: Part, config: Config) -> Iterator[str]:
-    yield (
-        f"Arrives in {part.lead_time.words}. With a review of {part.review.words}, the target covers the demand "
-        f"of {part.horizon_weeks:.4g} weeks with a chance of {part.cover * 100:.6g}%."
-    )
-    users = [f"{each.kit[name]} with each {user}" for user, each in config.parts.items() if name in each.kit]
-    if part.life:
-        yield from life_sentences(part, config.scada)
-    elif not users:
+def _part(name: str, part: Part, config: Config, links: Links) -> Iterator[str]:
+    yield from stocking_sentences(part, config)
+    yield from life_sentences(part, config)
+    if not (part.life or part.planned or part.usage or len(links.users[name]) > 1 or links.culprits[name]):
         opening = "It has no `life`" if part.thresholds else "Warning: it has no `life` and is in no kit"
         yield f"{opening}, so it gets no forecast until a model is fitted for it."
     if part.fitting_thresholds:
         yield f"A fit may use the counts of {listed(part.fitting_thresholds)}."
-    if part.downtime_cost_per_day:
-        yield "A day's wait for it costs {:,.10g}, and a day in store {:,.10g}.".format(*part.costs_per_day)
-    if users:
-        yield f"Is used in kits: {listed(users)}."
-    if part.kit:
-        yield f"Each exchange also takes {listed(f'{quantity} of {used}' for used, quantity in part.kit.items())}."
+    yield from other_demand_sentences(name, config, links)
     for place, own in part.places.items():
         readings = listed(f"{covariate} is read from {threshold}" for covariate, threshold in own.items())
         yield f"At the place {place}, {readings or 'nothing differs'}."
-    if part.min_order > 1 or part.pack > 1:
-        yield f"An order is for at least {part.min_order}, in packs of {part.pack}."
     if part.life:
         yield f"A `replaced` or `installed` within {part.repair_window.words} of a failure is that same exchange."
     yield f"An alert whose target has fallen resolves after {part.resolve_after.words}."

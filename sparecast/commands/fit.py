@@ -30,8 +30,12 @@ def run(path: Path, scada: Sequence[str], events: Sequence[str], until: datetime
         _, until = replay.period(None, until, loaded.first_rejections)
         fleet, studies = replay.planner.fleet, []
         fleet.ledger.advance(until)
-        in_kits = {name for part in config.parts.values() for name in part.kit}
-        parts = [name for name, units in fleet.ledger.units.items() if name not in in_kits or units.lives(until)]
+        taken_along = {name for part in config.parts.values() for name in (*part.kit, *part.causes)}
+        parts = [
+            name
+            for name, part in config.parts.items()
+            if part.can_be_fitted and (name not in taken_along or fleet.ledger.units[name].lives(until))
+        ]
         with progress("Fitting") as advance:
             for name in parts:
                 studies.append(study(fleet, name, until))

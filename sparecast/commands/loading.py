@@ -1,16 +1,20 @@
-"""What `replay`, `fit` and `backtest` share: reading the input, and accounting for what was left out."""
+"""What the commands on files share: reading the input, and accounting for what was left out."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
+from processors.findings import findings
+from processors.planner import Planner
 from processors.quality_report import AssetQuality, by_asset, flaw_notes, tallied
+from schemas.config import Config
 from schemas.outputs import Note, Rejection
-from schemas.wording import counted
+from schemas.wording import counted, moment
 from sparecast import terminal
 from sparecast.progress import progress
 from sparecast.report.rendering import Run
 from stream.admission import latest_allowed
+from stream.model_file import load_models
 from stream.output_folder import OutputFolder, text_cell
 from stream.readers.files import ScadaFiles, read_event_files
 from stream.replay import Replay
@@ -54,6 +58,23 @@ class Loaded:
             if len(self.first_rejections) < _MOST_SHOWN:
                 self.first_rejections.append(each)
             self._file.write([(text_cell(each.source), each.line, each.reason, text_cell(each.text), each.code)])
+
+
+def as_of(
+    config: Config,
+    scada: Sequence[str],
+    events: Sequence[str],
+    until: datetime | None,
+    models: Path | None,
+    folder: OutputFolder,
+) -> tuple[Planner, Run]:
+    """For the commands that look at one day: `until`, or else the end of the input."""
+    fitted, notes = load_models(models, config)
+    replay = Replay(config, fitted)
+    loaded = Loaded(replay, scada, events, folder)
+    _, now = replay.period(None, until, loaded.first_rejections)
+    replay.refit_if_due(now)
+    return replay.planner, loaded.account(now, f"as of {moment(now)}", [*notes, *findings(replay.planner, now)])
 
 
 def tell(run: Run, out: Path) -> None:

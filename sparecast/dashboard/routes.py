@@ -45,7 +45,20 @@ def parts(request: Request, service: Running, search: _Text = "", page: _Number 
 
 @router.get("/part")
 def part(request: Request, service: Running, name: _Text = "") -> Response:
-    return _page(request, "part", lambda: views.part(service, name))
+    return _page(request, "part", lambda: views.part(service, request.app.state.reviewer, name))
+
+
+@router.get("/store")
+def stockroom(
+    request: Request,
+    service: Running,
+    search: _Text = "",
+    lead_time: _Text = "",
+    level: Annotated[str, Query(pattern=r"^([0-9]{1,3}(\.[0-9]{1,9})?)?$")] = "",
+    page: _Number = 1,
+) -> Response:
+    reviewer = request.app.state.reviewer
+    return _page(request, "store", lambda: views.store(service, reviewer, search, lead_time, level, page))
 
 
 @router.get("/fleet")

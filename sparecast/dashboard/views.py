@@ -5,15 +5,19 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
+from processors.alert_reasons import demand_sentences
 from processors.attention import Attention
 from processors.fitting.drift import drift
-from schemas.errors import NotFound
+from processors.stockroom.review import what_if
+from schemas.errors import InputError, NotFound
 from schemas.outputs import Alert, Forecast
 from schemas.wording import quoted, suggestion
-from sparecast.life_words import life_sentences
 from sparecast.model_words import model_sentences
+from sparecast.part_words import life_sentences, other_demand_sentences
 from sparecast.report.charts import demand_chart, history_chart
+from sparecast.report.store_page import line_view, store_view
 from stream import listings
+from stream.reviewer import Reviewer
 from stream.service import Service
 from stream.store import assets, attention, decisions, deliveries, levels, models, requests
 
@@ -82,7 +86,7 @@ def parts(service: Service, search: str, page: int) -> dict[str, Any]:
     return {"parts": sheet(found, page), "search": search}
 
 
-def part(service: Service, name: str) -> dict[str, Any]:
+def part(service: Service, reviewer: Reviewer, name: str) -> dict[str, Any]:
     config = service.config
     if name not in config.parts:
         raise NotFound(f"There is no part {quoted(name)}. {suggestion(name, config.parts)}")
@@ -96,11 +100,14 @@ def part(service: Service, name: str) -> dict[str, Any]:
     with service.decider.planner() as (planner, now):
         planner.ledger.advance(now)
         orders = list(planner.ledger.stock[name].open_orders())
-        age_only = planner.assess(name, now, age_only=True).forecast if name in planner.monitored_parts else None
+        aged = planner.assess(name, now, age_only=True) if name in planner.monitored_parts else None
+        age_only = aged.forecast if aged and any(each.covariates for each in aged.risks) else None
+        others = list(other_demand_sentences(name, config, planner.ledger.links))
         life = planner.fitted.get(name)
         lately = drift(planner.fleet, name, life.for_use_with(config, name), now) if life else None
     settings = config.parts[name]
-    configured = list(life_sentences(settings, config.scada)) if settings.life else []
+    own = [life.explanation, *model_sentences(life)] if life else life_sentences(settings, config)
+    review = reviewer.review(only=name)
     return {
         "name": name,
         "settings": settings,
@@ -108,6 +115,7 @@ def part(service: Service, name: str) -> dict[str, Any]:
         "standing": standing,
         "plots": {
             "age_only": age_only,
+            "costs": None,
             "demand": forecast and demand_chart(forecast, age_only),
             "history": history_chart(past, now) if past and past[0].time < now else None,
         },
@@ -115,9 +123,23 @@ def part(service: Service, name: str) -> dict[str, Any]:
         "orders": sheet(orders, 1),
         "requests": sheet(requested, 1).rows,
         "model": model,
-        "sentences": [life.explanation, *model_sentences(life)] if life else configured,
+        "sentences": [*own, *others],
+        "demand": demand_sentences(forecast, settings) if forecast else [],
+        "line": line_view(review.parts[0], review) if review.parts else None,
         "lately": lately,
     }
+
+
+def store(service: Service, reviewer: Reviewer, search: str, lead_time: str, level: str, page: int) -> dict[str, Any]:
+    review, changed, refusal = reviewer.review(), {}, ""
+    found = [each for each in review.parts if search.casefold() in f"{each.part} {each.description}".casefold()]
+    try:
+        share = float(level) / 100 if level else None
+        changed = what_if(service.config, [each.part for each in found], lead_time, share) if found else {}
+    except InputError as error:
+        refusal = str(error)
+    tried = reviewer.review(changed) if changed else None
+    return store_view(service.config, review, tried) | {"found": sheet(found, page), "refusal": refusal}
 
 
 def sending(service: Service, page: int) -> dict[str, Any]:

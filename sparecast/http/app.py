@@ -16,7 +16,7 @@ from schemas.errors import Conflict, InputError, NotFound, SparecastError, TooLa
 from schemas.wire import Problem
 from sparecast import __version__
 from sparecast.dashboard import routes as dashboard
-from sparecast.http import action_routes, health_routes, input_routes, list_routes, model_routes
+from sparecast.http import action_routes, health_routes, input_routes, list_routes, model_routes, store_routes
 from sparecast.http.body import Reception
 from sparecast.http.guards import OPEN_PATHS, Guards
 from sparecast.http.shared import Running, answers, as_json
@@ -25,6 +25,7 @@ from sparecast.report.rendering import Run
 from stream import listings
 from stream.observing import Observer
 from stream.refitter import Refitter
+from stream.reviewer import Reviewer
 from stream.service import Service
 from stream.store import flaws, rejections
 
@@ -55,6 +56,7 @@ def create_app(
     for path, page in (demo_pages or {}).items():
         app.add_route(path, partial(_page, page), methods=["GET"])
     app.state.observer, app.state.reception = Observer(service), Reception()
+    app.state.reviewer = Reviewer(service)
     return app
 
 
@@ -78,6 +80,7 @@ def _with_routes(worker: bool) -> FastAPI:
             list_routes.router,
             action_routes.router,
             model_routes.router,
+            store_routes.router,
             dashboard.router,
             _pages,
         ):

@@ -39,11 +39,12 @@ def _part_view(backtest: BacktestRun, name: str, result: PartBacktest) -> _PartV
     courses = scorer.courses()
     colours: dict[Method, str] = {"age_only": "other", "sparecast": "main"}
     failures = np.interp([each.at for each in scorer.demands], np.arange(len(times)), times)
-    targets = [Series(f"steps {colour}", times, scorer.targets[method]) for method, colour in colours.items()]
-    targets.append(Series("dots plain", failures, np.zeros(len(failures))))
-    costs = [
-        Series(f"line {each}", times, courses[method].costs(scorer.part).cumsum()) for method, each in colours.items()
+    targets = [
+        Series(f"steps {colour}", times, [each.target for each in scorer.policies[method]])
+        for method, colour in colours.items()
     ]
+    targets.append(Series("dots plain", failures, np.zeros(len(failures))))
+    costs = [Series(f"line {each}", times, scorer.costs(courses[method]).cumsum()) for method, each in colours.items()]
     return _PartView(
         name,
         scorer.part,

@@ -10,6 +10,7 @@ import numpy as np
 from processors.forecast import Level
 from schemas.outputs import Forecast
 from schemas.records import Floats
+from schemas.stockroom import StockLevel
 
 # The frame of the plot, within the view box that the template gives it.
 LEFT, RIGHT, TOP, BOTTOM = 54, 464, 22, 204
@@ -101,8 +102,15 @@ class Series(NamedTuple):
     y: Sequence[float] | Floats
 
 
-def plain_chart(x_title: str, y_title: str, series: Sequence[Series], dates: bool = False) -> Chart:
-    """Both axes take in 0. With `dates`, x is in seconds since 1970."""
+def plain_chart(
+    x_title: str,
+    y_title: str,
+    series: Sequence[Series],
+    dates: bool = False,
+    mark: tuple[float, str] | None = None,
+    from_zero: bool = True,
+) -> Chart:
+    """The y axis takes in 0, and so does x if `from_zero`. With `dates`, x is in seconds since 1970."""
     every_x, every_y = (np.concatenate(axis) for axis in ([each.x for each in series], [each.y for each in series]))
     y_values = _fine_values(every_y, 5)
     if dates:
@@ -110,12 +118,29 @@ def plain_chart(x_title: str, y_title: str, series: Sequence[Series], dates: boo
         start, end = (datetime.fromtimestamp(each, UTC) for each in (every_x.min(), every_x.max()))
         x_ticks = [Tick(x(time.timestamp()), label) for time, label in date_ticks(start, end, 5)]
     else:
-        x_values = _fine_values(every_x, 6)
+        x_values = _fine_values(every_x, 6) if from_zero else list(_round_values(every_x.min(), every_x.max(), 8))
         x = _scale(x_values[0], x_values[-1], LEFT, RIGHT - 6)
         x_ticks = [Tick(x(value), f"{value:,.6g}") for value in x_values]
     y = _scale(y_values[0], y_values[-1], BOTTOM, TOP)
     paths = [(each.kind, _outline(each, x, y)) for each in series]
-    return Chart(x_title, y_title, x_ticks, [Tick(y(value), f"{value:,.6g}") for value in y_values], paths)
+    y_ticks = [Tick(y(value), _short(value, max(map(abs, y_values)))) for value in y_values]
+    return Chart(x_title, y_title, x_ticks, y_ticks, paths, [Tick(x(mark[0]), mark[1])] if mark else [])
+
+
+def _short(value: float, greatest: float) -> str:
+    """To fit beside the axis."""
+    unit, letter = (
+        (1e9, "G") if greatest >= 1e9 else (1e6, "M") if greatest >= 1e6 else (1e3, "k") if greatest >= 1e4 else (1, "")
+    )
+    return f"{value / unit:,.6g}{letter}" if value else "0"
+
+
+def cost_chart(levels: Sequence[StockLevel], target: int) -> Chart | None:
+    if levels[0].cost_per_day is None:
+        return None
+    stocks, costs = [each.stock for each in levels], [each.cost_per_day or 0 for each in levels]
+    series = [Series("line main", stocks, costs), Series("dots main", stocks, costs)]
+    return plain_chart("Stock", "Cost a day", series, mark=(target, f"target {target:,}"), from_zero=False)
 
 
 def _outline(series: Series, x: Callable[[float], float], y: Callable[[float], float]) -> str:

@@ -2,15 +2,17 @@
 
 from typing import NamedTuple
 
-from processors.forecast import Level
-from processors.planner import Assessment, Outcome, Planner
+from processors.alert_reasons import demand_sentences
+from processors.forecast import Assessment, Level
+from processors.planner import Outcome, Planner
+from processors.stockroom.levels import around_target, at_levels
 from schemas.outputs import Forecast, Risk
 from sparecast.advice import Advice, advice_for, most_urgent_first, other_alerts
-from sparecast.report.charts import Chart, demand_chart, history_chart
+from sparecast.report.charts import Chart, cost_chart, demand_chart, history_chart
 from sparecast.report.heat_map import heat_maps
 from sparecast.report.rendering import Run, render
 
-_MOST_UNITS = 300
+_MOST_PARTS, _MOST_UNITS = 20, 300
 
 
 class Levels:
@@ -29,9 +31,10 @@ class Levels:
 
 class _PartView(NamedTuple):
     advice: Advice
-    service_level: float
+    sentences: list[str]
     age_only: Forecast | None
     demand: Chart
+    costs: Chart | None
     history: Chart | None
     covariates: list[str]
     risks: list[Risk]
@@ -44,19 +47,23 @@ def render_report(planner: Planner, run: Run, levels: Levels | None = None) -> s
     by_part = levels.by_part if levels else {}
     parts = [
         _part_view(planner, assessments[each.forecast.part], each, by_part.get(each.forecast.part, []))
-        for each in advice
+        for each in advice[:_MOST_PARTS]
     ]
     maps = heat_maps(planner.weekly, run.now)
-    return render("report.html", run, parts=parts, concerns=other_alerts(planner), maps=maps)
+    return render("report.html", run, advice=advice, parts=parts, concerns=other_alerts(planner), maps=maps)
 
 
 def _part_view(planner: Planner, assessment: Assessment, advice: Advice, levels: list[Level]) -> _PartView:
     forecast, own = assessment.forecast, assessment.own_risks
-    now, monitored = forecast.as_of, any(each.covariates for each in assessment.sources)
+    now, monitored = forecast.as_of, any(each.covariates for each in assessment.risks)
     age_only = planner.assess(forecast.part, now, age_only=True).forecast if monitored else None
+    levels_around = at_levels(
+        assessment, planner.config, planner.config.parts[forecast.part], 0, around_target(assessment)
+    )
     return _PartView(
         advice=advice,
-        service_level=planner.config.parts[forecast.part].cover,
+        sentences=demand_sentences(forecast, planner.config.parts[forecast.part]),
+        costs=cost_chart(levels_around, forecast.target),
         age_only=age_only,
         demand=demand_chart(forecast, age_only),
         history=history_chart(levels, now) if levels and levels[0].time < now else None,

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from processors.alert_reasons import unit_name
+from processors.alert_reasons import origin_sentence, unit_name
 from processors.quality_report import AssetQuality
 from schemas.outputs import Note, Rejection
-from schemas.wording import counted, moment, percent
+from schemas.wording import counted, moment, money, percent
 from sparecast.model_words import figure
 
 _MOST_NOTES = 200
@@ -43,5 +43,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {each.__name__: each for each in (percent, moment, counted, unit_name, figure)}
+    environment.filters |= {
+        each.__name__: each for each in (percent, moment, money, counted, unit_name, origin_sentence, figure)
+    }
     return environment

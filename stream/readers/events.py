@@ -38,6 +38,7 @@ _NEEDS = {
     "ordered": ("part", "quantity"),
     "received": ("part",),
     "cancelled": (),
+    "used": ("part",),
     "counted": ("part", "quantity"),
     "voided": ("ref",),
 }
@@ -208,7 +209,7 @@ def _event(time: datetime, fields: dict[str, str], numbers: dict[str, float], co
     if names["part"] and kind != "voided" and names["part"] not in config.parts:
         advice = suggestion(names["part"], config.parts)
         raise _BadEvent("unknown_part", f"The part {quoted(names['part'])} is unknown. {advice}")
-    quantity = numbers.get("quantity", 1.0 if kind in ("failed", "replaced") else None)
+    quantity = numbers.get("quantity", 1.0 if kind in ("failed", "replaced", "used") else None)
     if quantity is not None and not (0 <= quantity <= MOST_QUANTITY and quantity.is_integer()):
         reason = f"The quantity {quoted(fields['quantity'])} must be a whole number from 0 to {MOST_QUANTITY:,}."
         raise _BadEvent("bad_quantity", reason)

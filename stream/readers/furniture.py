@@ -39,3 +39,7 @@ def without_furniture(rejections: Sequence[Rejection], columns: Sequence[str]) -
         else:
             kept.append(each)
     return kept, notes
+
+
+def is_footer(text: str) -> bool:
+    return bool(_FOOTER.match(text)) or text.startswith("#")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgspec
 from sqlalchemy import Connection, delete, select, update
 
-from processors.planner import Assessment
+from processors.forecast import Assessment
 from processors.weeks import from_microseconds, to_microseconds
 from schemas.outputs import Forecast, Note, Risk
 from stream.store import tables
@@ -93,3 +93,8 @@ def likeliest(connection: Connection) -> list[Risk]:
     """The units of each part that are most likely to fail."""
     bodies = connection.scalars(select(_forecasts.likeliest))
     return [risk for body in bodies for risk in msgspec.json.decode(body, type=list[Risk])]
+
+
+def fingerprints(connection: Connection) -> dict[str, int]:
+    """For each part, a number that changes with its forecast."""
+    return {part: hash(body) for part, body in connection.execute(select(_forecasts.part, _forecasts.body))}

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from benchmarks.fleets import PART, at
 from processors.backtest import habits, walk
 from processors.backtest.store import Demand, run_store
+from processors.targets.lots import Policy
 from schemas.backtest import METHODS
 from stream.config_file import parse_config
 from tests.fitting.fleets import CONFIG, run, simulated, written
@@ -29,9 +30,9 @@ def day(week):
 
 def test_a_store_worked_by_hand():
     """One in store until 0.5. The second demand waits from 1.5 until Monday 1's order comes at 3."""
-    course = run_store([1] * 5, [Demand(0.5, 1), Demand(1.5, 1)], part(), 5)
+    course = run_store([Policy(1)] * 5, [Demand(0.5, 1), Demand(1.5, 1)], part(), 5)
     assert (course.stock.tolist(), course.waiting.tolist()) == ([0.5, 0, 0, 0, 1], [0, 0.5, 1, 0, 0])
-    assert (course.served, course.orders) == (1, 2)
+    assert (course.served, course.orders.sum()) == (1, 2)
     assert course.costs(part()).sum() == pytest.approx(7 * (0.95 * 1.5 + 0.05 * 1.5))
     assert course.costs(part("downtime_cost_per_day = 800\nholding_cost_per_day = 4")).sum() == 10.5 * 804
 
@@ -44,7 +45,7 @@ def test_the_store_agrees_with_counting_day_by_day(targets, days):
         if today % 7 == 0:
             arrivals[today + 14] = max(targets[today // 7] - net - sum(arrivals.values()), 0)
         stock, waiting = stock + max(net, 0), waiting + max(-net, 0)
-    course = run_store(targets, [Demand(each / 7, 1) for each in sorted(days)], part(), 12)
+    course = run_store(list(map(Policy, targets)), [Demand(each / 7, 1) for each in sorted(days)], part(), 12)
     assert (7 * course.stock.sum(), 7 * course.waiting.sum()) == pytest.approx((stock, waiting))
 
 

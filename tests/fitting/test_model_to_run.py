@@ -12,11 +12,11 @@ from benchmarks import fleets
 from benchmarks.fleets import PART, at
 from processors.demand import expected
 from processors.exceedances import EXCEEDED
-from processors.fitted_model import FittedModel
 from processors.fitting.drift import drift
 from processors.fitting.history import History
 from processors.fitting.likelihood import Likelihood, Prior, Spans
 from processors.fitting.refit import refit
+from processors.risk.fitted import FittedModel
 from processors.weeks import week_of
 from schemas.events import Event
 from schemas.models import FittedLife, Form, Hazard, ModelState
@@ -35,9 +35,9 @@ def life(fleet):
     return chosen(fleet, 260).life
 
 
-def outlook(life, fleet, week, renewals=True, age_only=False):
+def prospect(life, fleet, week, renewals=True, age_only=False):
     fleet.ledger.advance(at(week))
-    return FittedModel(life, PART, 11, renewals).outlook(fleet, at(week), age_only)
+    return FittedModel(life, PART, 11, renewals).prospect(fleet, at(week), age_only)
 
 
 def counts_of(fleet, weeks):
@@ -113,13 +113,13 @@ def test_a_configured_life_is_the_prior_and_failures_outweigh_it():
 def test_a_rate_known_from_twelve_failures_gives_nearly_the_negative_binomial(fleet):
     hazard = Hazard(shape=1, scale_weeks=60, covariance=((1 / 12, 0), (0, 0)))
     life = FittedLife(name="", until=at(0), horizon_weeks=11, failures=12, verdict="no_sensors", by_age=hazard)
-    demand = outlook(life, fleet, 100).exchanges
+    demand = prospect(life, fleet, 100).exchanges
     assert (demand.sum(), expected(demand)) == pytest.approx((1, 11), rel=1e-3)
     assert np.abs(np.cumsum(demand) - nbinom.cdf(np.arange(len(demand)), 12, 12 / 23)).max() < 0.012
 
 
 def test_the_mixed_demand_agrees_with_drawing_all_the_parameters(fleet, life):
-    hazard, found = life.by_age, outlook(life, fleet, 280, renewals=False, age_only=True)
+    hazard, found = life.by_age, prospect(life, fleet, 280, renewals=False, age_only=True)
     random = np.random.default_rng(1)
     level, log_shape = random.multivariate_normal([0, np.log(hazard.shape)], hazard.covariance, 40_000).T[..., None]
     ages, shape = found.risks.age_weeks / hazard.scale_weeks, np.exp(log_shape)
@@ -129,7 +129,7 @@ def test_the_mixed_demand_agrees_with_drawing_all_the_parameters(fleet, life):
 
 
 def test_when_the_records_stop_a_high_risk_stays_and_a_low_one_returns_to_that_of_age(fleet, life):
-    last, later, by_age = (outlook(life, fleet, *each).risks for each in ([320], [326], [326, True, True]))
+    last, later, by_age = (prospect(life, fleet, *each).risks for each in ([320], [326], [326, True, True]))
     assert later.condition.stale.all()
     assert later.probability.max() > 0.99 * last.probability.max() > 0.3
     assert (later.probability >= by_age.probability - 1e-3).all()

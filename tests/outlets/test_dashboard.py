@@ -17,7 +17,7 @@ from tests.support import PUBLISHED, event, week_of_records
 
 TOKEN = "a-token"
 NAME = "<b>x</b>"
-PAGES = ["/", "/parts", "/part?name=gen", "/fleet?weeks=261", "/data", "/deliveries", "/audit"]
+PAGES = ["/", "/parts", "/store", "/part?name=gen", "/fleet?weeks=261", "/data", "/deliveries", "/audit"]
 
 
 def serious_findings(page):
@@ -34,7 +34,9 @@ def test_a_sign_in_opens_the_pages_and_lets_only_them_act(simple):
     start(simple, config())
     alert = simple.items("alerts")[0]["alert"]
     simple.restart(config(), TOKEN)
-    assert [simple.http.get(path).status_code for path in (*PAGES, "/live", "/dashboard.js")] == [401] * 9
+    assert [simple.http.get(path).status_code for path in (*PAGES, "/live", "/dashboard.js")] == [401] * (
+        len(PAGES) + 2
+    )
     assert (
         simple.http.get("/parts?page=2", headers={"Accept": "text/html"}).headers["location"]
         == "/sign-in?then=%2Fparts%3Fpage%3D2"

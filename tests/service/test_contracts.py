@@ -49,7 +49,9 @@ def test_every_route_answers_as_its_contract_says(service, tmp_path):
             validate(bodies[path], operation["requestBody"]["content"]["application/json"]["schema"], contract)
         for options in ({"json": bodies.get(path)}, {"params": {"limit": 0}}, {"headers": {"Origin": "null"}}):
             reply = service.http.request(method, url, **options)
-            if path != "/metrics":
+            if path == "/v1/store.xlsx" and reply.is_success:
+                assert reply.headers["content-type"] in operation["responses"]["200"]["content"]
+            elif path != "/metrics":
                 promised = operation["responses"][str(reply.status_code)]["content"]["application/json"]["schema"]
                 validate(reply.json(), promised, contract)
                 assert reply.json().get("items") != []

@@ -10,16 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processors.demand import fleet_demands, mixed
 from processors.fitting.hazards import goes_by_sensors, likelihood_of, parameters_of, term_values
 from processors.fitting.likelihood import Spans
 from processors.fleet import Fleet
-from processors.forecast import UnitRisks, unit_states
 from processors.forms import UnitForms
 from processors.lives import UnitStates
 from processors.lives.weibull import Weibull
-from processors.outlook import Outlook
-from processors.renewals import Exchanges
+from processors.risk.model import Future, Prospect
+from processors.risk.renewals import Exchanges
+from processors.risk.units import UnitRisks, unit_states
 from processors.weeks import week_of
 from schemas.models import FittedLife, Hazard
 from schemas.records import Flags, Floats
@@ -42,6 +41,7 @@ class FittedModel:
         self.name, self.thresholds = life.name, life.thresholds
         self._life, self._part, self._horizon = life, part, horizon
         by_age = life.by_age
+        self.wears = by_age.shape > 1 or life.with_sensors is not None
         # A new unit's hazard up to a typical age stands for how unsure the successors' lives are.
         shifts = _log_shifts(by_age, np.zeros(1), np.zeros((1, 0)), min(horizon, by_age.scale_weeks))[:, 0]
         successors = [Weibull(by_age.shape, by_age.scale_weeks * np.exp(-each / by_age.shape)) for each in shifts]
@@ -53,7 +53,7 @@ class FittedModel:
         self._by_age = group(by_age)
         self._with_sensors = group(life.with_sensors) if life.with_sensors else None
 
-    def outlook(self, fleet: Fleet, now: datetime, age_only: bool) -> Outlook:
+    def prospect(self, fleet: Fleet, now: datetime, age_only: bool) -> Prospect:
         part, units = fleet.config.parts[self._part], fleet.ledger.units[self._part].running()
         condition = fleet.covariates.of(units, part, self.thresholds, week_of(now) - 1)
         ages = unit_states(units, condition, now).age_weeks
@@ -70,7 +70,19 @@ class FittedModel:
         per_unit = _joined(groups)
         probability = np.minimum(_WEIGHTS @ per_unit[..., 1:].sum(axis=2), 1.0)
         risks = UnitRisks(now, self._part, self.thresholds, units, ages, condition, probability)
-        return Outlook(mixed(fleet_demands(per_unit), _WEIGHTS), risks)
+        return Prospect(per_unit, _WEIGHTS, risks, self._future(ages, probability))
+
+    def _future(self, ages: Floats, probability: Floats) -> Future:
+        """The counts speak only for the horizon. Within it they scale the hazard of the age, which alone goes on."""
+        life = Weibull(self._life.by_age.shape, self._life.by_age.scale_weeks)
+
+        def running(spans: Floats) -> Floats:
+            within, whole = life.added_hazard(ages, np.minimum(spans, self._horizon)), life.added_hazard(ages, spans)
+            usual = np.maximum(life.added_hazard(ages, np.array([self._horizon])), 1e-300)
+            own = -np.log1p(-np.minimum(probability, 1 - 1e-15))[:, None]
+            return np.fmin(-np.expm1(within - whole - within / usual * own), 1.0)
+
+        return Future(running, lambda spans: life.failure_probability(life.new_unit(), spans)[0])
 
     def _per_unit(self, group: _Group, ages: Floats, x: Floats) -> list[Floats]:
         if not len(ages):

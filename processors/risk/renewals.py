@@ -12,6 +12,7 @@ G_k depends only on the part, so it is found once, and a decision is one matrix 
 import numpy as np
 
 from processors.lives import Life, UnitStates
+from processors.risk.model import Future
 from schemas.records import Floats
 
 _CELLS = 256
@@ -58,6 +59,20 @@ class Exchanges:
         self._weights = np.zeros((cells + 1, len(at_edges) + 1))
         self._weights[0, 0] = 1.0
         self._weights[1:, 1:] = np.diff(at_edges).T
+
+
+def expected_failures(future: Future, spans: Floats, cells: int = _CELLS) -> Floats:
+    """For each unit and span, with renewals. Each life is rounded to one of `cells` equal steps."""
+    step = max(float(spans.max()), _NEGLIGIBLE) / cells
+    edges = np.append(0, np.arange(cells + 1) + 0.5) * step
+    ends = np.diff(future.new(edges))
+    renewals = np.zeros(cells + 1)
+    for at in range(cells + 1):
+        renewals[at] = (ends[at] + ends[1 : at + 1] @ renewals[:at][::-1]) / max(1 - ends[0], 1e-3)
+    since = spans - step * np.arange(cells + 1)[:, None]
+    later = np.interp(since, edges, np.append(0, renewals.cumsum()))
+    failures: Floats = future.running(spans) + np.diff(future.running(edges), axis=1) @ later
+    return failures
 
 
 def _sums_of_new_lives(life: Life, horizon_weeks: float, steps: int) -> list[Floats]:

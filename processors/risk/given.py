@@ -1,0 +1,34 @@
+"""A life whose parameters are taken as exact, with last week's raw counts as its covariates."""
+
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+
+from processors.fleet import Fleet
+from processors.lives import Life
+from processors.risk.model import SURE, Future, Prospect
+from processors.risk.renewals import Exchanges
+from processors.risk.units import UnitRisks, unit_states
+from processors.weeks import week_of
+
+
+class GivenModel:
+    def __init__(self, name: str, part: str, life: Life, thresholds: list[str], horizon: float, renewals: bool) -> None:
+        self.name, self.thresholds, self.wears = name, thresholds, life.wears
+        self._part, self._life = part, life
+        self._exchanges = Exchanges(life, horizon, life if renewals else None)
+
+    def prospect(self, fleet: Fleet, now: datetime, age_only: bool) -> Prospect:
+        life, units = self._life, fleet.ledger.units[self._part].running()
+        condition = fleet.covariates.of(units, fleet.config.parts[self._part], self.thresholds, week_of(now) - 1)
+        if age_only:
+            condition = condition._replace(counts=np.zeros_like(condition.counts))
+        states = unit_states(units, condition, now)
+        per_unit = self._exchanges.of(states)
+        probability = np.minimum(per_unit[:, 1:].sum(axis=1), 1.0)
+        risks = UnitRisks(now, self._part, self.thresholds, units, states.age_weeks, condition, probability)
+        future = Future(
+            partial(life.failure_probability, states), lambda spans: life.failure_probability(life.new_unit(), spans)[0]
+        )
+        return Prospect(per_unit[None], SURE, risks, future)

@@ -1,0 +1,51 @@
+"""What every source of demand offers. The sources of one part are independent of each other."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple, Protocol
+
+from processors.fleet import Fleet
+from processors.risk.choice import ModelFor
+from processors.risk.units import UnitRisks
+from schemas.config import Config
+from schemas.links import Links
+from schemas.outputs import Origins
+from schemas.records import Floats
+
+
+class Need(NamedTuple):
+    """Of one part within a horizon, in pieces."""
+
+    demand: Floats
+    origins: Origins
+    sizes: Mapping[int, float]
+    """The expected demand, by how many are taken at once."""
+    model: str
+    expected_within: Callable[[Floats], Floats]
+    """For rising spans in weeks, also beyond the horizon."""
+    risks: Sequence[UnitRisks] = ()
+    basis: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+
+
+class Source(Protocol):
+    @property
+    def parts(self) -> Sequence[str]:
+        """Those whose settings it rests on."""
+
+    @property
+    def uses_counts(self) -> bool: ...
+
+    def need(self, fleet: Fleet, now: datetime, horizon: float, age_only: bool) -> Need:
+        """The fleet's ledger stands at `now`."""
+
+
+class Setting(NamedTuple):
+    """All that there is to go by when looking for a part's sources."""
+
+    config: Config
+    links: Links
+    model_for: ModelFor
+
+    def has_model(self, name: str) -> bool:
+        return self.model_for(name, self.config.parts[name].horizon_weeks) is not None

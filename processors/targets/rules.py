@@ -1,0 +1,134 @@
+"""How many spares to have on hand or on order.
+
+To add a rule, write a class like these, and a case in `rule_of`.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from schemas.config import USUAL_SERVICE_LEVEL, Part
+from schemas.outputs import TargetRule
+from schemas.records import Floats, Integers
+from schemas.wording import money
+
+# So that a chance which equals the level on paper also reaches it in floating point.
+_ROUNDING = 1e-12
+
+
+class Demand(NamedTuple):
+    chances: Floats
+    sizes: Mapping[int, float] = {}
+    """The expected demand, by how many are taken at once."""
+
+
+class Rule(Protocol):
+    @property
+    def name(self) -> TargetRule: ...
+
+    @property
+    def promise(self) -> str:
+        """Goes on from "The target covers the next 11 weeks"."""
+
+    def target(self, demand: Demand) -> int: ...
+
+
+def rule_of(part: Part, season: float = 1.0) -> Rule:
+    """`season` is how much dearer than usual a lacking part is."""
+    if part.fill_rate:
+        return FillRate(part.fill_rate)
+    costs = costs_of(part, season)
+    return costs if costs and not part.service_level else ServiceLevel(part.service_level or USUAL_SERVICE_LEVEL)
+
+
+def costs_of(part: Part, season: float = 1.0) -> "LeastCost | None":
+    if part.downtime_cost_per_day and part.holding_cost_per_day:
+        return LeastCost(season * part.downtime_cost_per_day, part.holding_cost_per_day)
+    return None
+
+
+class ServiceLevel(NamedTuple):
+    level: float
+
+    @property
+    def name(self) -> TargetRule:
+        return "service_level"
+
+    @property
+    def promise(self) -> str:
+        return f"with a chance of at least {self.level * 100:.6g}%"
+
+    def target(self, demand: Demand) -> int:
+        return _first_to_reach(np.cumsum(demand.chances), self.level)
+
+
+class FillRate(NamedTuple):
+    rate: float
+
+    @property
+    def name(self) -> TargetRule:
+        return "fill_rate"
+
+    @property
+    def promise(self) -> str:
+        return f"so that {self.rate * 100:.6g}% of the demand is served at once"
+
+    def target(self, demand: Demand) -> int:
+        return _first_to_reach(fill_rates(demand), self.rate)
+
+
+class LeastCost(NamedTuple):
+    downtime: float
+    holding: float
+
+    @property
+    def name(self) -> TargetRule:
+        return "least_cost"
+
+    @property
+    def promise(self) -> str:
+        downtime, holding = map(money, self)
+        return f"at the least cost, with {downtime} a day for a lacking part and {holding} for a stored one"
+
+    def target(self, demand: Demand) -> int:
+        """One more pays for as long as the chance of needing it is over this ratio of the costs."""
+        return _first_to_reach(np.cumsum(demand.chances), self.downtime / (self.downtime + self.holding))
+
+    def per_day(self, chances: Floats, levels: Integers) -> Floats:
+        left = left_over(chances, levels)
+        cost: Floats = self.holding * left + self.downtime * lacking(chances, levels)
+        return cost
+
+
+def left_over(chances: Floats, levels: Integers) -> Floats:
+    """The expected stock at the end of the horizon, for each level."""
+    table = np.append(0, np.cumsum(np.cumsum(chances)))
+    left: Floats = table[np.clip(levels, 0, len(chances))] + np.maximum(levels - len(chances), 0)
+    return left
+
+
+def lacking(chances: Floats, levels: Integers) -> Floats:
+    table = np.append(np.cumsum(np.cumsum(chances[:0:-1]))[::-1], 0)
+    short: Floats = table[np.clip(levels, 0, len(chances) - 1)] - np.minimum(levels, 0)
+    return short
+
+
+def fill_rates(demand: Demand) -> Floats:
+    """For each stock from 0 up, the share of the demand that finds its whole quantity there."""
+    sizes = {size: share for size, share in demand.sizes.items() if share > 0}
+    covered = np.cumsum(demand.chances)
+    served = np.zeros(len(covered) + max(sizes, default=0))
+    for size, share in sizes.items():
+        served[size : size + len(covered)] += share * covered
+        served[size + len(covered) :] += share
+    return served / sum(sizes.values()) if sizes else served + 1
+
+
+def stockout_probability(chances: Floats, position: int) -> float:
+    """The chance that the demand is greater than the position."""
+    return 1.0 if position < 0 else min(float(chances[position + 1 :].sum()), 1.0)
+
+
+def _first_to_reach(rising: Floats, level: float) -> int:
+    return min(int(np.searchsorted(rising, level - _ROUNDING)), len(rising) - 1)
