@@ -79,17 +79,18 @@ def costs(weekly_targets, failures, sea, lead, price):
 
 def draw(path, found):
     """The targets of one year, as steps."""
-    top, colours = max(each[52:105].max() for each in found.values()) + 1, ("#0b63b6", "#b86a00", "#1b7f4b", "#777")
+    year, colours = np.array(list(found.values()))[:, 52:104], ("#0b63b6", "#b86a00", "#1b7f4b", "#777")
+    low, top = year.min() - 1, year.max() + 1
     lines = ['<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 290" font-family="sans-serif" font-size="13">']
     lines += [
         '<rect width="640" height="290" fill="#fff"/><text transform="translate(14 165) rotate(-90)">Target</text>'
     ]
-    for level in range(0, top + 1, 2):
-        y = 260 - 220 * level // top
+    for level in range(low, top + 1):
+        y = 260 - 220 * (level - low) // (top - low)
         lines.append(f'<path d="M50 {y}H622" stroke="#ddd"/><text x="44" y="{y + 4}" text-anchor="end">{level}</text>')
     lines += [f'<text x="{60 + at * 572 // 12}" y="280">{name}</text>' for at, name in enumerate(MONTH_NAMES)]
-    for at, (rule, each) in enumerate(found.items()):
-        heights = 260 - 220 * each[52:104] // top + 2 * at - 3
+    for at, rule in enumerate(found):
+        heights = 260 - 220 * (year[at] - low) // (top - low) + 4 * at - 6
         steps = "".join(f"V{y}h11" for y in heights)
         lines.append(f'<path d="M50 {heights[0]}{steps}" fill="none" stroke="{colours[at]}" stroke-width="2"/>')
         lines.append(f'<text x="{60 + 140 * at}" y="20" fill="{colours[at]}" font-weight="bold">{rule}</text>')
@@ -113,8 +114,8 @@ def main():
             print(f"{job:12}{lead:3} weeks {price:9,} {''.join(f'{each:14.1f}' for each in savings[-1])}", flush=True)
             if sys.argv[1:] and (job, lead, price) == ("lift", 12, 200_000):
                 draw(sys.argv[1], found)
-    for words, summary in (("Mean", np.mean), ("Worst", np.min), ("Best", np.max)):
-        print(f"{words:32}{''.join(f'{each:14.1f}' for each in summary(savings, axis=0))}")
+    for job, means in zip(JOBS, np.reshape(savings, (len(JOBS), -1, len(RULES))).mean(axis=1), strict=True):
+        print(f"{f'Mean for {job}':32}{''.join(f'{each:14.1f}' for each in means)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""500 parts against 50, on 200 turbines. A fifth of the parts each wear, fail by chance, are planned, used or in kits."""
+"""500 parts against 50, on 200 turbines. A fifth each wear, fail by chance, are planned, used or in kits."""
 
 import statistics
 import tempfile

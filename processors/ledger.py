@@ -10,7 +10,7 @@ from datetime import datetime
 
 from processors.event_log import EventLog, Rank, rank
 from processors.stock import Stock
-from processors.supplied import supplied, supplied_notes
+from processors.supplied import firsts, supplied, supplied_notes
 from processors.units import Units
 from schemas.config import Config
 from schemas.events import UNIT_EVENTS, Event
@@ -29,6 +29,9 @@ class Ledger:
         self.log = EventLog()
         self._sending = sending
         self._supplied: list[Event] = []
+        self._supplied_notes: list[Note] = []
+        self._ranked: list[tuple[Rank, Event]] = []
+        self._grounds: tuple[list[Event], int] | None = None
         self._merged: tuple[object, int, list[tuple[Rank, Event]]] = None, 0, []
         self._config, self.links = config, Links(config.parts)
         self.use_requests(())
@@ -43,11 +46,17 @@ class Ledger:
         """The log's events, with those that the configuration supplies."""
         logged = self.log.in_force()
         if self._merged[0] is not logged or self._merged[1] != len(self._sending):
-            self._supplied = supplied(self._config, [event for _, event in logged], self._sending)
-            ranked = [(rank(each), each) for each in self._supplied]
-            merged = sorted([*logged, *ranked], key=lambda each: each[0]) if ranked else logged
+            self._supply([event for _, event in logged])
+            merged = sorted([*logged, *self._ranked], key=lambda each: each[0]) if self._ranked else logged
             self._merged = logged, len(self._sending), merged
         return self._merged[2]
+
+    def _supply(self, logged: Sequence[Event]) -> None:
+        """A store may be supplied 100,000 installations, so that is done anew only if it can come out otherwise."""
+        if (grounds := (firsts(logged), len(self._sending))) != self._grounds:
+            self._grounds, self._supplied = grounds, supplied(self._config, grounds[0], self._sending)
+            self._ranked = sorted(((rank(each), each) for each in self._supplied), key=lambda each: each[0])
+            self._supplied_notes = list(supplied_notes(self._supplied))
 
     def supplied_now(self) -> list[Event]:
         self.in_force()
@@ -100,7 +109,7 @@ class Ledger:
             )
             for void in self.log.idle_voids()
         ]
-        return [*notes, *self._notes, *supplied_notes(self._supplied)]
+        return [*notes, *self._notes, *self._supplied_notes]
 
     def _start_over(self, events: list[tuple[Rank, Event]]) -> None:
         self.units = {name: Units(part) for name, part in self._config.parts.items()}

@@ -10,7 +10,19 @@ from schemas.outputs import Note
 from schemas.wording import listed
 
 
+def firsts(logged: Sequence[Event]) -> list[Event]:
+    """All that `supplied` goes by: the first count of each part, and the first event of each place."""
+    first: dict[tuple[str, ...], Event] = {}
+    for event in logged:
+        if event.type in UNIT_EVENTS:
+            first.setdefault((event.part, event.asset, event.place), event)
+        elif event.type == "counted":
+            first.setdefault((event.part,), event)
+    return list(first.values())
+
+
 def supplied(config: Config, logged: Sequence[Event], sending: Collection[str]) -> list[Event]:
+    """`logged` are the `firsts`."""
     counted = {event.part for event in logged if event.type == "counted"}
     counts = [
         Event(time=_midnight(part.counted.on), type="counted", part=name, quantity=part.counted.quantity)
@@ -23,7 +35,7 @@ def supplied(config: Config, logged: Sequence[Event], sending: Collection[str]) 
 def _installations(config: Config, logged: Sequence[Event], sending: Collection[str]) -> Iterator[Event]:
     first: dict[str, dict[str, dict[str, Event]]] = {}
     for event in (event for event in logged if event.type in UNIT_EVENTS):
-        first.setdefault(event.part, {}).setdefault(event.asset, {}).setdefault(event.place, event)
+        first.setdefault(event.part, {}).setdefault(event.asset, {})[event.place] = event
     dates = config.log.commissioned
     assets = {*sending, *dates, *(asset for by_asset in first.values() for asset in by_asset)} - {EVERY_ASSET}
     for name, part in config.parts.items():

@@ -64,6 +64,8 @@ def today(service: Service, page: int) -> dict[str, Any]:
         waiting = [each.view for each in requests.every(state) if each.open_quantity]
         has_assets = bool(assets.count(state))
     shown = [each for each in standing if not each.attention.set_aside]
+    critical = {name for name, each in service.config.parts.items() if each.critical}
+    shown.sort(key=lambda each: each.alert.part not in critical)
     return {
         "orders": sheet([each for each in shown if each.alert.kind == "reorder"], page, _CARDS),
         "others": [each for each in shown if each.alert.kind != "reorder"],

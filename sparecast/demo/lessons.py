@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import cache
 
+from msgspec.structs import replace
+
 from processors.backtest.run import BacktestRun
 from processors.fitting.study import study
 from processors.fleet import Fleet
@@ -22,7 +24,7 @@ _YEARS_TRIED = 4
 class Lessons:
     def __init__(self, service: Service) -> None:
         self._service, self._run = service, Run(service.clock(), simulated=True)
-        self._past = Fleet(service.config)
+        self._past = Fleet(replace(service.config, parts={PART: service.config.parts[PART]}))
         self._backtest_page = ""
         self.pages: dict[str, Callable[[], str]] = {
             "/fit": cache(self._fit_page),

@@ -13,6 +13,7 @@ from schemas.outputs import Alert
 from schemas.purchasing import Approval
 from schemas.wording import counted
 from sparecast.demo.fleet import LIVE, PART, PAST, SimulatedFleet
+from sparecast.demo.store import store_log
 from stream import actions, listings
 from stream.clock import wall_clock
 from stream.http_sender import HttpSender
@@ -34,6 +35,7 @@ class Story:
         self._fleet = fleet
         self._now: datetime | None = fleet.start + LIVE.start * WEEK
         self._coming = [Event(time=self._now, type="counted", part=PART, quantity=_OPENING_STOCK)]
+        self._coming += store_log(fleet.start)
         self._last_alert = ""
 
     def clock(self) -> datetime:
@@ -45,7 +47,7 @@ class Story:
         for first in PAST[::_WEEKS_AT_ONCE]:
             batch = self._fleet.records(range(first, first + _WEEKS_AT_ONCE))
             self.records += service.store(Input("demo", records=[RecordsRead(batch, [])]), "http").records.accepted
-        _send(sender, [*self._fleet.installations(), *self._fleet.failures(PAST)])
+        _send(sender, [*self._fleet.installations(), *self._fleet.failures(PAST), *self._due(self.clock())])
 
     def play(self, service: Service, sender: HttpSender) -> Iterator[list[str]]:
         """Plays a week at each step, and yields what happened in it."""
@@ -54,10 +56,8 @@ class Story:
             weeks = range(week, week + 1)
             self.records += sum(each.accepted for each in sender.send_records(self._fleet.records(weeks)))
             self._coming += self._fleet.failures(weeks)
-            due = sorted((each for each in self._coming if each.time <= monday), key=lambda each: each.time)
-            self._coming = [each for each in self._coming if each.time > monday]
             news = []
-            for event in due:
+            for event in self._due(monday):
                 self._now = max(event.time, self.clock())
                 _send(sender, [event])
                 news += _told(event)
@@ -69,6 +69,11 @@ class Story:
                 news.append(self._answer(alerts[-1], week, service))
             yield news
         self._now = None
+
+    def _due(self, until: datetime) -> list[Event]:
+        due = sorted((each for each in self._coming if each.time <= until), key=lambda each: each.time)
+        self._coming = [each for each in self._coming if each.time > until]
+        return due
 
     def _answer(self, alert: Alert, week: int, service: Service) -> str:
         if week < _BUYER_LEAVES_IN_WEEK:
@@ -101,4 +106,4 @@ def _told(event: Event) -> list[str]:
         "ordered": f"the buyer has approved it, and orders {event.quantity}",
         "received": f"{event.quantity} delivered",
     }
-    return [lines[event.type]] if event.type in lines else []
+    return [lines[event.type]] if event.part == PART and event.type in lines else []

@@ -40,6 +40,21 @@ def test_the_edp_example_prints_what_its_page_shows(work, public_data, monkeypat
     assert "the installation dates" in alerts[0]["assumed"]
 
 
+@pytest.mark.parametrize("page", ["docs/methods.md"])
+def test_the_worked_examples_are_those_of_the_files_and_give_what_is_shown(work, monkeypatch, page):
+    shutil.copytree(ROOT / "examples", work.folder / "examples")
+    monkeypatch.chdir(work.folder)
+    arguments = shlex.split(blocks(page, "sh")[0])[1:]
+    assert blocks(page, "text")[0] in work.run(*arguments).out
+    assert [each for each in blocks(page, "toml") if each not in (ROOT / arguments[1]).read_text()] == []
+
+
+def test_the_catalogue_shown_is_read(work):
+    work.write("parts.csv", blocks("docs/store.md", "csv")[0])
+    told = work.run("check", work.write("fleet.toml", blocks("docs/store.md", "toml")[0]))
+    assert "8 with each IGBT module" in told.out
+
+
 def test_the_python_example_prints_what_its_page_shows(work, monkeypatch, capsys):
     work.write("fleet.toml", blocks("docs/python.md", "toml")[0])
     monkeypatch.chdir(work.folder)

@@ -1,0 +1,39 @@
+"""Simulates the log of the demo's other parts, which have no sensor."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from schemas.durations import WEEK
+from schemas.events import Event, EventType
+from sparecast.demo.fleet import LIVE, TURBINES
+
+_COUNTS = {
+    "gearbox": 2,
+    "main-bearing": 2,
+    "gearbox-bolt": 132,
+    "converter-card": 4,
+    "oil-filter": 14,
+    "grease": 130,
+}
+
+
+def store_log(start: datetime) -> Iterator[Event]:
+    random = np.random.default_rng(5)
+
+    def event(week: float, kind: EventType, part: str, asset: str = "", **more: Any) -> Event:
+        return Event(time=start + round(week, 1) * WEEK, type=kind, part=part, asset=asset, **more)
+
+    for number, turbine in enumerate(TURBINES):
+        for part in ("gearbox", "main-bearing", "converter-card", "oil-filter"):
+            yield event(-150 - number, "installed", part, turbine)
+        for week in np.arange(2.6 * number, LIVE.stop, 52.2):
+            yield event(week, "replaced", "oil-filter", turbine)
+        for week in random.uniform(0, LIVE.stop, random.poisson(0.6)):
+            yield event(week, "failed", "converter-card", turbine)
+    for week in range(LIVE.start - 156, LIVE.stop, 2):
+        yield event(week, "used", "grease", quantity=int(random.poisson(7)))
+    for part, quantity in _COUNTS.items():
+        yield event(LIVE.start, "counted", part, quantity=quantity)
