@@ -2,7 +2,7 @@
 
 from processors.targets.rules import rule_of
 from schemas.config import Part
-from schemas.outputs import Forecast, Risk
+from schemas.outputs import Forecast, Inspection, Risk
 from schemas.wording import counted, percent
 
 _ORIGIN_WORDS = {
@@ -63,6 +63,13 @@ def describe_risk(risk: Risk, part: str) -> str:
         f"{risk.age_weeks:.0f} weeks old",
         *(f"{name} {count:.0f}" for name, count in risk.counts.items()),
     ]
+    if risk.inspection:
+        facts.append(f"inspected {inspection_words(risk.inspection)}")
     if risk.stale:
         facts.append("stale")
     return f"{unit_name(risk, part)} {percent(risk.probability)} ({', '.join(facts)})"
+
+
+def inspection_words(found: Inspection) -> str:
+    where, name = f" at {found.checkpoint}" * bool(found.checkpoint), f" [{found.id}]" * bool(found.id)
+    return f"{found.time:%Y-%m-%d}: {found.value:.6g}{where}{name}"

@@ -10,8 +10,11 @@ from processors.fitting.drift import Drift
 from processors.ledger import Ledger
 from processors.risk.units import UnitRisks
 from processors.stock import OpenOrder, Stock
+from processors.units import RunningUnits
 from processors.weekly_counts import WeeklyCounts
+from processors.weeks import day_after
 from schemas.config import Config
+from schemas.records import Floats
 from schemas.wording import counted, listed, moment, quoted
 
 _MOST_DESCRIBED = 5
@@ -61,6 +64,21 @@ def stale_units(risks: UnitRisks | None) -> Iterator[Concern]:
             "The risk there rests on an older count, or on age alone."
         )
         yield Concern(lambda: reason, risks.part, assets=assets)
+
+
+def overdue_inspections(
+    name: str, units: RunningUnits, due_weeks: Floats, config: Config, now: datetime
+) -> Iterator[Concern]:
+    late = [at for at in due_weeks.argsort().tolist() if due_weeks[at] < -config.alerts.overdue_after.weeks]
+    if late:
+        named = (
+            f"{units.assets[at]} {units.places[at]}".strip() + f" (due {day_after(now, due_weeks[at])})" for at in late
+        )
+        reason = (
+            f"The inspection of {counted(len(late), 'unit')} of {name} is overdue: {listed(named, _MOST_DESCRIBED)}. "
+            "The risk there rests on an old finding, or on age alone."
+        )
+        yield Concern(lambda: reason, name, assets=tuple(sorted({units.assets[at] for at in late})))
 
 
 def overdue_orders(name: str, stock: Stock, config: Config, now: datetime) -> Iterator[Concern]:

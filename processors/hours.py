@@ -4,6 +4,7 @@ The hours of a day are a constant, one figure for each month, or a threshold's c
 are forecast by each asset's own mean for the calendar month, or else by the nearest thing known.
 """
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,7 +12,6 @@ import numpy as np
 
 from processors.exceedances import EXCEEDED, VALID
 from processors.months import month_of, weeks_ahead, weeks_by_month
-from processors.units import RunningUnits
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import WEEK_US, monday_of, to_microseconds, week_of
 from schemas.lives import HoursPerDay
@@ -41,31 +41,31 @@ class Hours:
         unknown = isinstance(hours, str) and not self._of(hours, now).known
         return (f"24 hours a day, until {hours} has measured them",) if unknown else ()
 
-    def shares(self, hours: HoursPerDay, units: RunningUnits, now: datetime) -> Floats:
+    def shares(self, hours: HoursPerDay, assets: Sequence[str], now: datetime) -> Floats:
         """For each unit and month, the share of the time that counts."""
         if isinstance(hours, str):
-            return self._of(hours, now).shares[self._rows(units)]
-        return np.broadcast_to(np.array(hours) / 24, (len(units.assets), 12))
+            return self._of(hours, now).shares[self._rows(assets)]
+        return np.broadcast_to(np.array(hours) / 24, (len(assets), 12))
 
-    def ahead(self, hours: HoursPerDay, units: RunningUnits, now: datetime, spans: Floats) -> Floats:
+    def ahead(self, hours: HoursPerDay, assets: Sequence[str], now: datetime, spans: Floats) -> Floats:
         """For each unit and span."""
         if isinstance(hours, float):
-            return np.broadcast_to(spans * (hours / 24), (len(units.assets), len(spans)))
-        return self.shares(hours, units, now) @ weeks_ahead(now, spans).T
+            return np.broadcast_to(spans * (hours / 24), (len(assets), len(spans)))
+        return self.shares(hours, assets, now) @ weeks_ahead(now, spans).T
 
-    def since(self, hours: HoursPerDay, units: RunningUnits, start_us: Integers, now: datetime) -> Floats:
+    def since(self, hours: HoursPerDay, assets: Sequence[str], start_us: Integers, now: datetime) -> Floats:
         """For each unit, from its own start. Weeks that were measured count as measured."""
         if isinstance(hours, float):
             return (to_microseconds(now) - start_us) / WEEK_US * (hours / 24)
         by_month = weeks_by_month(np.array([to_microseconds(now)])) - weeks_by_month(start_us)
-        run: Floats = (by_month * self.shares(hours, units, now)).sum(axis=1)
+        run: Floats = (by_month * self.shares(hours, assets, now)).sum(axis=1)
         if isinstance(hours, str):
             measured = self._of(hours, now)
-            run += measured.surplus[np.searchsorted(measured.weeks, start_us), self._rows(units)]
+            run += measured.surplus[np.searchsorted(measured.weeks, start_us), self._rows(assets)]
         return np.maximum(run, 0)
 
-    def _rows(self, units: RunningUnits) -> Integers:
-        return np.array([self._weekly.rows.get(asset, -1) for asset in units.assets], np.int64)
+    def _rows(self, assets: Sequence[str]) -> Integers:
+        return np.array([self._weekly.rows.get(asset, -1) for asset in assets], np.int64)
 
     def _of(self, threshold: str, now: datetime) -> _Measured:
         state = week_of(now), len(self._weekly.rows)

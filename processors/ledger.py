@@ -90,7 +90,11 @@ class Ledger:
             return set(self._config.parts)
         if event.part not in self._config.parts:
             return set()
-        return self.links.moved_by(event.part) if event.type in UNIT_EVENTS else {event.part}
+        if event.type not in UNIT_EVENTS:
+            return {event.part}
+        checklist = self._config.checklist_of(event.part)
+        graded = filter(None, (*checklist.shares, checklist.whole)) if checklist else (event.part,)
+        return {each for name in graded for each in self.links.moved_by(name)}
 
     def notes(self) -> list[Note]:
         notes = [note for units in self.units.values() for note in units.notes]
@@ -112,7 +116,7 @@ class Ledger:
         return [*notes, *self._notes, *self._supplied_notes]
 
     def _start_over(self, events: list[tuple[Rank, Event]]) -> None:
-        self.units = {name: Units(part) for name, part in self._config.parts.items()}
+        self.units = {name: Units(part, self._config.gauge(name)) for name, part in self._config.parts.items()}
         self.stock = {name: Stock(name, self._requests.get(name, ())) for name in self._config.parts}
         self._events = events
         self._applied = 0

@@ -12,10 +12,14 @@ from processors import alerts, concerns
 from processors.alerts import AlertState
 from processors.event_log import Admission
 from processors.exceedances import AssetWeek, Tallies
-from processors.fitting.drift import drift
+from processors.fitting.drift import Drift, drift
 from processors.fleet import Fleet
 from processors.forecast import Assessment, assess
+from processors.inspections.schedule import due_in_weeks
+from processors.inspections.standing import standing_of
+from processors.lives import Life
 from processors.risk.choice import fitted_or_configured, remembered
+from processors.risk.inspected import InspectedModel
 from processors.risk.model import Model
 from processors.risk.units import drivers
 from processors.sources import sources_of_demand
@@ -23,7 +27,7 @@ from processors.stock import Stock
 from processors.watch import Watch, WatchState
 from schemas.config import Config, Part
 from schemas.events import Event
-from schemas.models import FittedLife
+from schemas.models import Fitted, FittedLife
 from schemas.outputs import Alert
 
 
@@ -41,14 +45,26 @@ class Planner:
         self.watch = Watch()
         self.use_models({})
 
-    def use_models(self, fitted: Mapping[str, FittedLife]) -> None:
+    def use_models(self, fitted: Mapping[str, Fitted]) -> None:
         """Each takes the place of its part's configured life."""
-        self.fitted = {name: life for name, life in fitted.items() if name in self.config.parts}
+        self.fitted = {
+            name: life
+            for name, life in fitted.items()
+            if name in self.config.parts and life.suits(self.config.parts[name])
+        }
         self._model_for = remembered(fitted_or_configured(self.config, self.fitted), self.config)
         self._sources = sources_of_demand(self.config, self._model_for)
 
     def own_model(self, name: str) -> Model | None:
         return self._model_for(name, self.config.parts[name].horizon_weeks)
+
+    def inspected_life(self, name: str) -> Life | None:
+        return model.life if isinstance(model := self.own_model(name), InspectedModel) else None
+
+    def drift(self, name: str, now: datetime) -> Drift | None:
+        if isinstance(life := self.fitted.get(name), FittedLife):
+            return drift(self.fleet, name, life.for_use_with(self.config, name), now)
+        return None
 
     @property
     def planned_parts(self) -> list[str]:
@@ -106,9 +122,7 @@ class Planner:
         return assess(self.fleet, name, self._sources[name], now, age_only, part)
 
     def _drift(self, name: str, now: datetime) -> list[Alert]:
-        life = self.fitted.get(name)
-        found = drift(self.fleet, name, life.for_use_with(self.config, name), now) if life else None
-        drifting = concerns.model_drift(name, found, self.watch.is_open("model_drift", name))
+        drifting = concerns.model_drift(name, self.drift(name, now), self.watch.is_open("model_drift", name))
         return self.watch.update("model_drift", name, drifting, now)
 
     def _overdue(self, parts: Iterable[str], now: datetime) -> list[Alert]:
@@ -122,7 +136,15 @@ class Planner:
             late = concerns.overdue_requests(name, stock, self.config, now)
             emitted += self.watch.update("overdue_request", name, late, now)
             emitted += self.watch.update("unmatched_order", name, concerns.unmatched_orders(name, stock), now)
+            emitted += self.watch.update("overdue_inspection", name, self._uninspected(name, now), now)
         return emitted
+
+    def _uninspected(self, name: str, now: datetime) -> Iterable[concerns.Concern]:
+        if name not in self.config.parts or not self.config.gauge(name):
+            return ()
+        standing = standing_of(self.fleet, name, now)
+        due = due_in_weeks(self.fleet, name, standing, self.inspected_life(name))
+        return concerns.overdue_inspections(name, standing.units, due, self.config, now)
 
     def _next_alert_state(self, assessment: Assessment) -> AlertState | None:
         forecast = assessment.forecast

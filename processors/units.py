@@ -12,7 +12,8 @@ import numpy as np
 from processors.weeks import first_whole_week, to_microseconds
 from schemas.config import Part
 from schemas.events import Event, EventType
-from schemas.outputs import Note
+from schemas.gauge import Gauge
+from schemas.outputs import Inspection, Note
 from schemas.records import Integers
 from schemas.wording import listed, moment
 
@@ -22,7 +23,7 @@ _SHORTEST_LIKELY_LIFE = timedelta(days=1)
 class Unit(NamedTuple):
     installed: datetime
     started_by: EventType
-    inspections: tuple[tuple[datetime, float], ...] = ()
+    inspections: tuple[Inspection, ...] = ()
 
 
 class UnitLife(NamedTuple):
@@ -31,6 +32,7 @@ class UnitLife(NamedTuple):
     installed: datetime
     ended: datetime
     failed: bool
+    inspections: tuple[Inspection, ...]
 
 
 class RunningUnits(NamedTuple):
@@ -41,14 +43,15 @@ class RunningUnits(NamedTuple):
     installed_us: Integers
     first_week: Integers
     """The first week that began in the unit's life."""
+    inspections: list[tuple[Inspection, ...]]
 
 
 class Units:
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, gauge: Gauge | None) -> None:
         self.notes: list[Note] = []
         self.failures = 0
         self.failures_of_unknown_age = 0
-        self._part = part
+        self._part, self._gauge = part, gauge
         self._ended: list[UnitLife] = []
         self._by_asset: dict[str, dict[str, Unit]] = {}
         self._vacated: dict[str, set[str]] = {}
@@ -75,22 +78,21 @@ class Units:
     def running(self) -> RunningUnits:
         if self._running is None:
             units = sorted(
-                (asset, place, unit.installed)
-                for asset, places in self._by_asset.items()
-                for place, unit in places.items()
+                (asset, place, unit) for asset, places in self._by_asset.items() for place, unit in places.items()
             )
             self._running = RunningUnits(
                 assets=[asset for asset, _, _ in units],
                 places=[place for _, place, _ in units],
-                installed_us=np.array([to_microseconds(time) for _, _, time in units], np.int64),
-                first_week=np.array([first_whole_week(time) for _, _, time in units], np.int64),
+                installed_us=np.array([to_microseconds(unit.installed) for _, _, unit in units], np.int64),
+                first_week=np.array([first_whole_week(unit.installed) for _, _, unit in units], np.int64),
+                inspections=[unit.inspections for _, _, unit in units],
             )
         return self._running
 
     def lives(self, now: datetime) -> list[UnitLife]:
         """Every life so far. The running ones are cut off at `now`."""
         return self._ended + [
-            UnitLife(asset, place, unit.installed, now, False)
+            UnitLife(asset, place, unit.installed, now, False, unit.inspections)
             for asset, places in self._by_asset.items()
             for place, unit in places.items()
         ]
@@ -161,12 +163,14 @@ class Units:
                 "use `replaced` if one came from the store, or `place` for a second unit",
             )
         if event.type == "inspected":
-            if unit is not None and event.value is not None:
-                places[place] = unit._replace(inspections=(*unit.inspections, (event.time, event.value)))
+            if unit is not None and (found := self._finding(event, unit)):
+                places[place], self._running = unit._replace(inspections=(*unit.inspections, found)), None
             return
         # Between a failure and the exchange that completes it, no unit ran.
         if unit is not None and not (completes and unit.started_by == "failed"):
-            self._ended.append(UnitLife(event.asset, place, unit.installed, event.time, event.type == "failed"))
+            self._ended.append(
+                UnitLife(event.asset, place, unit.installed, event.time, event.type == "failed", unit.inspections)
+            )
         if event.type == "removed":
             if places.pop(place, None):
                 self._vacated.setdefault(event.asset, set()).add(place)
@@ -177,6 +181,25 @@ class Units:
             failures = self._open_failures[event.asset]
             failures[:-1] = [each for each in failures[:-1] if each[0] != place]
         self._running = None
+
+    def _finding(self, event: Event, unit: Unit) -> Inspection | None:
+        gauge, value, age = self._gauge, event.value, event.time - unit.installed
+        if gauge is None or value is None:
+            return None
+        if not gauge.allows(value):
+            self._note("impossible_value", event, f"is not {gauge.words}, so it is left out")
+            return None
+        at_exchange = not age and unit.started_by != "installed"
+        # Taken for the new unit's, the finding that led to an exchange would order its spare a second time.
+        if gauge.is_spent(value) and (at_exchange or (unit.started_by == "failed" and age <= self._part.repair_window)):
+            finding = f"is past the limit, and is taken to be about the unit that the `{unit.started_by}` ended"
+            self._note("finding_of_old_unit", event, f"{finding}. If it is not, log the exchange before it")
+            return None
+        if at_exchange and gauge.worn(value) > 0:
+            self._note(
+                "finding_at_exchange", event, "counts for the new unit. If it is the old one's, give it an earlier hour"
+            )
+        return Inspection(event.time, value, event.checkpoint, event.id)
 
     def _note(self, code: str, event: Event, finding: str) -> None:
         where = f"{event.asset} {event.place}".strip()

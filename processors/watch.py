@@ -21,6 +21,7 @@ _CLEARED: dict[AlertKind, str] = {
     "stale_units": "No unit of this part is stale any more.",
     "overdue_order": "The order is no longer overdue.",
     "overdue_request": "The purchase request is no longer overdue.",
+    "overdue_inspection": "No inspection of this part is overdue any more.",
     "unmatched_order": "The order and the request no longer count side by side.",
     "delivery_trouble": "Nothing for this outlet is held up any more.",
     "model_drift": "The failures agree with the model in use.",

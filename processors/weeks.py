@@ -1,6 +1,6 @@
 """Weeks and slots as whole numbers. Weeks run from Monday 00:00 UTC."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from schemas.config import Scada
 from schemas.durations import WEEK
@@ -8,6 +8,7 @@ from schemas.records import Integers
 
 MICROSECOND = timedelta(microseconds=1)
 WEEK_US = WEEK // MICROSECOND
+_FURTHEST_WEEKS = 26_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # Week 0 and slot 0 begin here. Databases store week numbers, so this never moves.
 _FIRST_MONDAY = datetime(1969, 12, 29, tzinfo=UTC)
@@ -32,6 +33,11 @@ def first_whole_week(time: datetime) -> int:
 
 def monday_of(week: int) -> datetime:
     return _FIRST_MONDAY + week * WEEK
+
+
+def day_after(time: datetime, weeks: float) -> date | None:
+    """None where that lies beyond any planning."""
+    return (time + weeks * WEEK).date() if abs(weeks) < _FURTHEST_WEEKS else None
 
 
 def slots_of(time_us: Integers, scada: Scada) -> Integers:

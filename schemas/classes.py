@@ -59,7 +59,7 @@ def _has(table: object, key: Key) -> bool:
 
 def _layered(below: Table, above: Table) -> Table:
     """Key by key, also within `life` and the like. Another rule, model or method replaces the whole of the old one."""
-    whole = {key: value for key, value in below.items() if not (key in _RULES and _RULES & above.keys())}
+    whole = {key: value for key, value in below.items() if not (key in _RULES and any(map(above.get, _RULES)))}
     for key, value in above.items():
         old = whole.get(key)
         whole[key] = value

@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, field, json, to_builtins
 
 from schemas.durations import WEEK, Duration
-from schemas.lives import LifeSettings, WeibullLife
+from schemas.gauge import Gauge, graded
+from schemas.lives import USUAL_GRADES, InspectedLife, LifeSettings, WeibullLife
 from schemas.log import Aliases, Log
 from schemas.operations import Kafka, ServiceSettings
 from schemas.outlets import Notify, Purchasing
 from schemas.section import PATH_KEYS, Section, Text
 from schemas.stocking import Access, Catalogue, Costs, Money, Planned, Site, Usage
+from schemas.upkeep import Checklist, LongView, Maintenance
 
 MOST_QUANTITY = 1_000_000
 MOST_LIVES_PER_HORIZON = 100
@@ -100,6 +102,8 @@ class Part(Section, frozen=True, kw_only=True):
     access: Text | None = None
     thresholds: tuple[Text, ...] = ()
     life: LifeSettings | None = None
+    inspect_every: Duration | None = None
+    outlook: LongView = field(default_factory=LongView)
     planned: Planned | None = None
     usage: Usage | None = None
     per_exchange: _PerExchange = 1
@@ -136,9 +140,18 @@ class Part(Section, frozen=True, kw_only=True):
         return self.life if isinstance(self.life, WeibullLife) else None
 
     @property
+    def inspected(self) -> InspectedLife | None:
+        return self.life if isinstance(self.life, InspectedLife) else None
+
+    @property
     def can_be_fitted(self) -> bool:
         """Whether a life may be learnt from its failures and counts."""
         return bool(self.weibull) if self.life else bool(self.thresholds or not (self.usage or self.planned))
+
+    @property
+    def foresees_exchanges(self) -> bool:
+        """Whether its forecast holds those that no failure forces."""
+        return bool(self.planned or self.usage or self.inspected)
 
     @property
     def repair_window(self) -> Duration:
@@ -161,6 +174,10 @@ class Fitting(Section, frozen=True, kw_only=True):
     refit: bool = False
     refit_every: Duration = Duration.parse("26w")
     log_starts: date | None = None
+    age_bands: Annotated[
+        tuple[Annotated[float, Meta(gt=0, le=200)], ...],
+        Meta(max_length=10, description="ages in years, such as [20, 40]"),
+    ] = ()
     scan: dict[str, Annotated[tuple[float, ...], Meta(min_length=1, max_length=12)]] = field(default_factory=dict)
 
 
@@ -179,6 +196,8 @@ class Config(Section, frozen=True, kw_only=True):
     costs: Costs = field(default_factory=Costs)
     site: Site = field(default_factory=Site)
     access: dict[str, Access] = field(default_factory=dict)
+    checklists: dict[str, Checklist] = field(default_factory=dict)
+    maintenance: Maintenance = field(default_factory=Maintenance)
     aliases: Aliases = field(default_factory=Aliases)
     log: Log = field(default_factory=Log)
     fitting: Fitting = field(default_factory=Fitting)
@@ -203,6 +222,15 @@ class Config(Section, frozen=True, kw_only=True):
     def signals(self) -> list[str]:
         """Every signal that a threshold reads, once each."""
         return list(dict.fromkeys(name for each in self.thresholds.values() for name in each.signals))
+
+    def checklist_of(self, part: str) -> Checklist | None:
+        return next((each for each in self.checklists.values() if part == each.whole or part in each.shares), None)
+
+    def gauge(self, part: str) -> Gauge | None:
+        """None for a part whose findings nothing reads."""
+        if life := self.parts[part].inspected:
+            return life.gauge
+        return graded(USUAL_GRADES) if self.checklist_of(part) else None
 
     def definition(self, threshold: str) -> str:
         """All that a threshold's counts depend on. Databases and model files store it.

@@ -11,6 +11,7 @@ from schemas.models import ModelState
 from schemas.operations import Topics
 from schemas.outputs import Alert, Forecast, Note, Receipt, Rejection, Risk, WeeklyCount
 from schemas.purchasing import Approval, AuditEntry, Delivery, Explained, PurchaseRequest, Signed, Snooze
+from schemas.remaining import AssetCondition, RemainingLife
 from schemas.stockroom import StoreReview
 
 Schema = dict[str, Any]
@@ -26,6 +27,8 @@ _LISTED: list[Any] = [
     PurchaseRequest,
     Delivery,
     AuditEntry,
+    RemainingLife,
+    AssetCondition,
 ]
 _PAGE: Any = wire.Page
 _ENVELOPE: Any = CloudEvent

@@ -8,6 +8,7 @@ from schemas.wording import quoted
 
 WEEK = timedelta(weeks=1)
 _YEAR_SECONDS = 365.25 * 86_400
+YEAR_WEEKS = 365.25 / 7
 _UNITS = {
     "s": (1.0, "second"),
     "min": (60.0, "minute"),

@@ -36,6 +36,7 @@ class Event(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     request: str = ""
     value: float | None = None
     id: str = ""
+    checkpoint: str = ""
 
     @property
     def key(self) -> str:

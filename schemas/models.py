@@ -3,17 +3,28 @@
 from collections.abc import Iterable
 from datetime import datetime
 from hashlib import sha256
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct, field
 
-from schemas.config import MOST_LIVES_PER_HORIZON, Config
+from schemas.config import MOST_LIVES_PER_HORIZON, Config, Part
+from schemas.config_shape import Mistake, build_part
+from schemas.inspection_sense import inspection_mistakes
+from schemas.lives import InspectedLife, is_complete
+from schemas.part_sense import span_mistakes
 
 FORMAT = 1
 Scale = Literal["count", "log", "probit"]
 Against = Literal["nothing", "peers", "usual", "peers_and_usual"]
-Verdict = Literal["sensors_help", "sensors_do_not_help", "too_few_failures", "no_sensors"]
+Verdict = Literal[
+    "sensors_help",
+    "sensors_do_not_help",
+    "too_few_failures",
+    "no_sensors",
+    "learnt_from_inspections",
+    "too_few_inspections",
+]
 _Positive = Annotated[float, Meta(gt=0, le=1e60)]
 _Moderate = Annotated[float, Meta(ge=-1e20, le=1e20)]
 _Instant = Annotated[datetime, Meta(tz=True)]
@@ -76,7 +87,7 @@ class Candidate(Struct, frozen=True, kw_only=True):
     standard_error: float
 
 
-class FittedLife(Struct, frozen=True, kw_only=True):
+class FittedLife(Struct, frozen=True, kw_only=True, tag_field="kind", tag="hazard"):
     """The model to run."""
 
     name: Annotated[str, Meta(max_length=200)]
@@ -108,6 +119,9 @@ class FittedLife(Struct, frozen=True, kw_only=True):
         ):
             raise ValueError("`for_other_horizons` must read the thresholds of `with_sensors`")
 
+    def suits(self, part: Part) -> bool:
+        return part.can_be_fitted
+
     def is_fitted_for(self, weeks: float) -> bool:
         return abs(self.for_horizon(weeks).horizon_weeks - weeks) < 1e-6
 
@@ -130,8 +144,55 @@ class FittedLife(Struct, frozen=True, kw_only=True):
         return self
 
     def named(self) -> "FittedLife":
-        digest = sha256(msgspec.json.encode(msgspec.structs.replace(self, name=""))).hexdigest()[:8]
-        return msgspec.structs.replace(self, name=f"fitted-{self.until:%Y-%m-%d}-{digest}")
+        return msgspec.structs.replace(self, name=_name_of(self))
+
+
+class LearntLife(Struct, frozen=True, kw_only=True, tag_field="kind", tag="inspected"):
+    """The model to run, for a life that is judged by inspection."""
+
+    name: Annotated[str, Meta(max_length=200)]
+    until: _Instant
+    explanation: str = ""
+    life: dict[str, Any]
+    """Keys of the part's `life`, which go over the configured ones."""
+
+    def settings_for(self, part: Part) -> InspectedLife | None:
+        """None if they do not go with the configured ones."""
+        if not part.inspected or part.inspected.model != self.life.get("model"):
+            return None
+        plain = msgspec.to_builtins(part.inspected, enc_hook=lambda duration: duration.text)
+        mistakes: list[Mistake] = []
+        table = {key: value for key, value in (plain | self.life).items() if value is not None}
+        built = build_part({"lead_time": part.lead_time.text, "life": table}, (), mistakes)
+        if mistakes or not (built and built.inspected and is_complete(built.inspected)):
+            return None
+        built = msgspec.structs.replace(part, life=built.life)
+        unsound = any(inspection_mistakes((), built)) or any(span_mistakes((), built))
+        # Findings are read on the configured scale.
+        return None if unsound or not _same_scale(built, part) else built.inspected
+
+    def suits(self, part: Part) -> bool:
+        return self.settings_for(part) is not None
+
+    def named(self) -> "LearntLife":
+        return msgspec.structs.replace(self, name=_name_of(self))
+
+
+Fitted = FittedLife | LearntLife
+
+
+def _same_scale(one: Part, other: Part) -> bool:
+    scales = {
+        (gauge.new, gauge.end, gauge.limit)
+        for each in (one, other)
+        if each.inspected and (gauge := each.inspected.gauge)
+    }
+    return len(scales) == 1
+
+
+def _name_of(model: Fitted) -> str:
+    digest = sha256(msgspec.json.encode(msgspec.structs.replace(model, name=""))).hexdigest()[:8]
+    return f"fitted-{model.until:%Y-%m-%d}-{digest}"
 
 
 def definitions_in(config: Config, part: str, thresholds: Iterable[str]) -> dict[str, tuple[str, ...]]:
@@ -179,11 +240,29 @@ class PartFit(Struct, frozen=True, kw_only=True):
     weibull_joint: WeibullFit | None = None
 
 
+class Interval(Struct, frozen=True):
+    """An estimate, with its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+class InspectionFit(Struct, frozen=True, kw_only=True):
+    failures: int
+    inspections: int
+    verdict: Verdict
+    explanation: str
+    model: LearntLife | None
+    estimates: dict[str, Interval] = {}
+    figures: dict[str, float] = {}
+
+
 class ModelState(Struct, frozen=True, kw_only=True):
     """A part's fitted model, if it has one, and the last attempt to refit it."""
 
     part: str
-    model: FittedLife | None = None
+    model: Fitted | None = None
     given: str = ""
     """The name of the model that a file last gave."""
     tried: datetime | None = None
@@ -196,4 +275,6 @@ class ModelState(Struct, frozen=True, kw_only=True):
 class ModelFile(Struct, frozen=True, kw_only=True):
     format: int
     until: datetime
-    parts: dict[str, PartFit]
+    parts: dict[str, PartFit | InspectionFit]
+    plain_life_years: dict[str, float] = {}
+    """Of each checklist's assets."""

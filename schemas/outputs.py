@@ -13,6 +13,7 @@ AlertKind = Literal[
     "stale_units",
     "overdue_order",
     "overdue_request",
+    "overdue_inspection",
     "unmatched_order",
     "model_drift",
     "rejection_flood",
@@ -32,6 +33,15 @@ class WeeklyCount(Struct, frozen=True, kw_only=True):
     usable: bool
 
 
+class Inspection(Struct, frozen=True, order=True):
+    """What an `inspected` event found."""
+
+    time: datetime
+    value: float
+    checkpoint: str = ""
+    id: str = ""
+
+
 class Risk(Struct, frozen=True, kw_only=True):
     """The chance that one unit fails within its part's horizon."""
 
@@ -43,6 +53,8 @@ class Risk(Struct, frozen=True, kw_only=True):
     probability: float
     stale: bool
     counts: dict[str, float]
+    inspection: Inspection | None = None
+    """The finding that it rests on."""
 
 
 class Origins(Struct, frozen=True):

@@ -6,6 +6,7 @@ from datetime import timedelta
 from schemas.config import MOST_LIVES_PER_HORIZON, MOST_PER_EXCHANGE, Config, Part
 from schemas.config_shape import Key, Mistake, known
 from schemas.durations import Duration
+from schemas.inspection_sense import checklist_mistakes, inspection_mistakes
 from schemas.links import Links, cycle_among
 from schemas.lives import HoursPerDay
 from schemas.outlet_sense import within
@@ -26,9 +27,11 @@ def part_mistakes(config: Config, names: Mapping[str, list[str]]) -> Iterator[Mi
     for name, part in config.parts.items():
         key = "parts", name
         yield from span_mistakes(key, part)
+        yield from inspection_mistakes(key, part)
         yield from _references(key, part, names)
         yield from _usage((*key, "usage"), part.usage or Usage())
     yield from _site(config)
+    yield from checklist_mistakes(config, names["parts"])
 
 
 def link_mistakes(parts: Mapping[str, Part]) -> Iterator[Mistake]:
@@ -65,7 +68,9 @@ def span_mistakes(key: Key, part: Part) -> Iterator[Mistake]:
 def _too_short(key: Key, part: Part, horizon: float, whose: str) -> Iterator[Mistake]:
     message = f"Is under 1/{MOST_LIVES_PER_HORIZON} of the lead time plus review{whose}. Check the unit."
     if part.life and part.life.typical_weeks * MOST_LIVES_PER_HORIZON < horizon:
-        yield Mistake((*key, "life", *(name for name in ("scale", "mean") if hasattr(part.life, name))), message)
+        yield Mistake(
+            (*key, "life", *(name for name in ("scale", "mean", "step") if hasattr(part.life, name))), message
+        )
     if part.planned and part.planned.every.weeks * MOST_LIVES_PER_HORIZON < horizon:
         yield Mistake((*key, "planned", "every"), message)
 

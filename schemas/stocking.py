@@ -55,6 +55,7 @@ class Costs(Section, frozen=True, kw_only=True):
     per_order: Money | None = None
     storage_rate: _Rate = 0.2
     capital_rate: _Rate = 0.06
+    escalation: Annotated[float, Meta(ge=-0.2, le=0.5)] = 0.025
 
     @property
     def standstill_per_day(self) -> float:

@@ -48,6 +48,7 @@ class Event(Struct):
     request: _Name | None = None
     value: float | None = None
     id: _Name | None = None
+    checkpoint: _Name | None = None
 
 
 class Entry(Event, kw_only=True):

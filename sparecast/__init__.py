@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from schemas.config import Config
     from schemas.errors import InputError, SparecastError
     from schemas.outputs import Alert, Decision, Forecast, Note, Receipt, Rejection, Risk, WeeklyCount
+    from schemas.remaining import RemainingLife
     from sparecast._api import Planner
     from stream.config_file import load_config
 
@@ -31,6 +32,7 @@ __all__ = [
     "Planner",
     "Receipt",
     "Rejection",
+    "RemainingLife",
     "Risk",
     "SparecastError",
     "WeeklyCount",
@@ -40,6 +42,7 @@ _HOMES = {
     "Config": "schemas.config",
     "InputError": "schemas.errors",
     "SparecastError": "schemas.errors",
+    "RemainingLife": "schemas.remaining",
     "Planner": "sparecast._api",
     "load_config": "stream.config_file",
 }

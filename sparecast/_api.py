@@ -9,12 +9,14 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 import polars as pl
 
-from processors.findings import findings
+from processors.notes import planning_notes
 from processors.quality_report import flaw_notes, tallied
+from processors.remaining.listing import remaining_lives
 from processors.spacing import Spacing
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Decision, Note, Receipt, WeeklyCount
+from schemas.remaining import RemainingLife
 from stream.admission import latest_allowed, records_receipt
 from stream.clock import wall_clock
 from stream.model_file import load_models
@@ -99,6 +101,11 @@ class Planner:
         """Every alert so far, once, in its latest state."""
         return list(self._alerts.values())
 
+    def remaining_life(self) -> list[RemainingLife]:
+        """Of every unit that has a life, as of the last decision, or else the present."""
+        planner, now = self._replay.planner, self._decided_at or wall_clock()
+        return [each for name in self._config.parts for each in remaining_lives(planner, name, now)]
+
     def weekly(self) -> list[WeeklyCount]:
         """The counts of each asset, from its first week to its last."""
         weekly = self._replay.planner.weekly
@@ -108,7 +115,7 @@ class Planner:
         """What to know before trusting the last decision, such as assets that have no unit."""
         crowded = [self._spacing.note] if self._spacing.note else []
         crowded += flaw_notes(tallied(self._replay.flaws), self._config)
-        return crowded + self._model_notes + findings(self._replay.planner, self._decided_at or wall_clock())
+        return crowded + self._model_notes + planning_notes(self._replay.planner, self._decided_at or wall_clock())
 
 
 def _read_events(given: _Input, config: Config) -> events.EventsRead:

@@ -158,6 +158,22 @@ def store(config: Path, **options: Any) -> None:
 
 @commands.command()
 @_config
+@_input
+@_date("--until", help="The day to look ahead from. Default: the end of the input.")
+@_models
+@click.option("--years", type=click.IntRange(1, 100), default=25, show_default=True, metavar="N")
+@click.option("--budget", type=float, metavar="MONEY", help="Also try this cap on each year's planned exchanges.")
+@_out
+def outlook(config: Path, **options: Any) -> None:
+    """Compare running to failure, a fixed age and going by condition, over decades."""
+    from sparecast.commands.outlook import run
+
+    _need_input(options)
+    run(config, **options)
+
+
+@commands.command()
+@_config
 @_store
 @_kafka("Also consume from and publish to these brokers.")
 @_models

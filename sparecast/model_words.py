@@ -1,11 +1,12 @@
 """A fitted model in plain words, for the terminal and the report alike."""
 
+import json
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from schemas.config import Config
-from schemas.models import FittedLife, Hazard, PartFit
+from schemas.models import Fitted, Hazard, InspectionFit, LearntLife, PartFit
 
 _Z = 1.96
 
@@ -45,8 +46,11 @@ def hazard_ratios(hazard: Hazard) -> list[Estimate]:
     ]
 
 
-def model_sentences(life: FittedLife | None) -> Iterator[str]:
+def model_sentences(life: Fitted | None) -> Iterator[str]:
     if life is None:
+        return
+    if isinstance(life, LearntLife):
+        yield f"To configure it, put these into its life: {_as_toml(life.life)}"
         return
     yield f"By age, the Weibull shape is {shape_of(life.by_age)} and the scale {scale_of(life.by_age)} weeks."
     if life.with_sensors:
@@ -64,6 +68,18 @@ def scan_sentences(fit: PartFit, config: Config) -> Iterator[str]:
         else:
             advice = f"None is clearly better than {own}."
         yield f"Out of sample, {name} gains {gains}. {advice}"
+
+
+def estimate_rows(fit: InspectionFit) -> dict[str, str]:
+    estimates = {name: str(Estimate(each.value, each.low, each.high)) for name, each in fit.estimates.items()}
+    return estimates | {name: figure(each) for name, each in fit.figures.items()}
+
+
+def _as_toml(value: object) -> str:
+    if not isinstance(value, dict):
+        return json.dumps(value)
+    names = {key: key if key.isidentifier() else json.dumps(key) for key, each in value.items() if each != {}}
+    return "{ " + ", ".join(f"{name} = {_as_toml(value[key])}" for key, name in names.items()) + " }"
 
 
 def _error(hazard: Hazard, index: int) -> float:

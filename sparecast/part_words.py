@@ -7,8 +7,20 @@ from processors.months import MONTH_NAMES
 from processors.targets.rules import rule_of
 from processors.targets.seasons import year_of
 from schemas.config import Config, Part
+from schemas.durations import YEAR_WEEKS
 from schemas.links import Links
-from schemas.lives import ExponentialLife, HoursPerDay, WeibullLife
+from schemas.lives import (
+    ExponentialLife,
+    GradesLife,
+    HoursPerDay,
+    InspectedLife,
+    LinearLife,
+    MarginLife,
+    WeibullLife,
+    WienerLife,
+    is_complete,
+)
+from schemas.upkeep import Checklist
 from schemas.wording import listed, money
 
 _ORDERING = {
@@ -26,6 +38,9 @@ def life_sentences(part: Part, config: Config) -> Iterator[str]:
             yield from _weibull(life, config.scada.slots_per_week)
         case ExponentialLife() as life:
             yield f"Fails by chance, on average once in {life.mean.words}{_running(life.hours_per_day)}."
+        case life:
+            yield f"Is judged by inspection. A finding is {life.gauge.words}."
+            yield _inspected(life) if is_complete(life) else "Its life is left to a fit. Until then it has no forecast."
     yield ("A replacement that fails within the horizon counts too." if part.renewals else "Only first failures count.")
 
 
@@ -45,6 +60,28 @@ def _weibull(life: WeibullLife, slots: int) -> Iterator[str]:
             )
 
 
+def _inspected(life: InspectedLife) -> str:
+    match life:
+        case WienerLife():
+            years = life.reserve / (life.drift_per_year or 1)
+            return f"It wears by {life.drift_per_year:g} a year, so a new unit lasts {years:.3g} years on average."
+        case MarginLife():
+            span = f"{life.scale_weeks / YEAR_WEEKS:.3g} years{_running(life.hours_per_day)}"
+            return f"A new unit's margin runs out after {span}, along a curve of shape {life.shape:g}."
+        case GradesLife():
+            repairs = "" if life.repairs else " Moves to a better grade are left out."
+            return f"Its grade moves every {life.step.words}, and it is needed at grade {life.gauge.limit:g}.{repairs}"
+        case LinearLife():
+            return f"Its failure rate is {life.initial_per_year:g} a year, and rises by {life.slope_per_year:g} a year."
+
+
+def checklist_sentences(checklist: Checklist) -> Iterator[str]:
+    yield f"Weighs {listed((f'{name} {100 * share:.4g}%' for name, share in checklist.shares.items()), 50)}."
+    yield f"The index is green under {checklist.green_under:g}% and red over {checklist.red_over:g}%."
+    if checklist.whole:
+        yield f"It is the finding of {checklist.whole}."
+
+
 def _running(hours: HoursPerDay) -> str:
     if isinstance(hours, str):
         return f" of running, as {hours} measures it"
@@ -61,6 +98,8 @@ def other_demand_sentences(name: str, config: Config, links: Links) -> Iterator[
     if usage := part.usage:
         method = "the method that forecast it best" if usage.method == "auto" else f"the method {usage.method}"
         yield f"Its usage is forecast {usage.period} by {usage.period}, with {method}."
+    if part.inspect_every:
+        yield f"Is inspected at least every {part.inspect_every.words}."
     if part.per_exchange > 1:
         yield f"An exchange takes {part.per_exchange:,} of it."
     if users := [f"{quantity} with each {user}" for user, quantity in links.users[name].items() if user != name]:

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from processors.alert_reasons import describe_risk
 from schemas.backtest import Backtest
+from schemas.outlook import Outlook
 from schemas.outputs import Note, Rejection
 from schemas.stockroom import StoreReview
 from schemas.wording import counted, listed, money, percent, printable
@@ -118,6 +119,26 @@ def show_store(review: StoreReview, tried: StoreReview | None) -> None:
         say(f"Better exchanged before the season closes: {listed(advised)}.")
     if assumed := [each.part for each in review.parts if each.assumed]:
         say(f"These rest on assumed values: {listed(assumed)}.")
+
+
+def show_outlook(outlook: Outlook) -> None:
+    table = _table("Policy", "Exchanges", "Failures", "Present value", "Nine in ten between", "Annuity")
+    for each in outlook.strategies:
+        total, value = each.total, each.total.present_value
+        counts = sum(year.exchanges.mean for year in total.years), sum(year.failures for year in total.years)
+        between = f"{money(value.low)} and {money(value.high)}"
+        table.add_row(
+            each.words, *(f"{count:,.1f}" for count in counts), money(value.mean), between, money(total.annuity)
+        )
+    _show(table)
+    table = _table("Part", "Best fixed age", "Exchange at a finding of", "Cheapest")
+    for name, plan in list(outlook.parts.items())[:_MOST_ROWS]:
+        age = "none" if plan.best_age_years is None else f"{plan.best_age_years:.1f} years"
+        table.add_row(
+            Text(name), age, "" if plan.exchange_at is None else figure(plan.exchange_at), outlook.cheapest(name).words
+        )
+    _show(table)
+    _rest(len(outlook.parts))
 
 
 def _rest(parts: int) -> None:

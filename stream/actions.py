@@ -187,7 +187,12 @@ def record(service: Service, body: bytes, by: str) -> Receipt:
         if events.with_keys(connection, [event.key]):
             raise Conflict("An entry with this id has been recorded. To change it, void it and give a new id.")
         facts = {"quantity": event.quantity, "value": event.value, "in": event.asset, "at": event.place}
-        facts |= {"ref": event.ref, "request": event.request, "on": f"{moment(event.time)} UTC"}
+        facts |= {
+            "checkpoint": event.checkpoint,
+            "ref": event.ref,
+            "request": event.request,
+            "on": f"{moment(event.time)} UTC",
+        }
         text = ", ".join(f"{name} {value}" for name, value in facts.items() if value not in (None, ""))
         audit.add(connection, by, event.type, event.part, event.id, text)
 

@@ -18,7 +18,7 @@ from threading import RLock
 from sqlalchemy import Connection
 
 from processors import concerns
-from processors.findings import findings
+from processors.notes import planning_notes
 from processors.planner import Outcome, Planner
 from processors.weeks import monday_of, week_of
 from schemas.config import Config
@@ -131,7 +131,7 @@ class Decider:
             cache.patrolled_at = now
         after = Standing(before.generation + 1, self._digest, week_of(now) - 1, before.clearings + cleared)
         if pending or due or everything or outcome.alerts or after.finished_week != before.finished_week:
-            notes = findings(planner, now)[:_MOST_NOTES]
+            notes = planning_notes(planner, now)[:_MOST_NOTES]
             moved = [state for state in planner.alert_states() if state is not earlier.get(state.emitted.alert)]
             with self._committing(after) as connection:
                 changes.remove(connection, list(pending))

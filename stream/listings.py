@@ -1,17 +1,22 @@
-"""The stored results, a page at a time. A cursor names the first item of the next page."""
+"""The results, a page at a time. A cursor names the first item of the next page."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from processors.inspections.schedule import conditions
+from processors.planner import Planner
+from processors.remaining.listing import remaining_lives
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
 from schemas.errors import InputError
 from schemas.outputs import Alert, Forecast, Note, Rejection, Risk, WeeklyCount
 from schemas.purchasing import AuditEntry, Delivery, PurchaseRequest
+from schemas.remaining import AssetCondition, RemainingLife
 from stream.store import alerts as stored_alerts
 from stream.store import assets, attention, decisions, rejections, requests, weeks
 from stream.store import audit as stored_audit
@@ -60,6 +65,26 @@ def risks(connection: Connection, cursor: str, limit: int, part: str | None, ass
         if (name != first_part or [risk.asset, risk.place] >= first_unit) and asset in (None, risk.asset)
     )
     return _page(found, limit)
+
+
+def remaining(
+    planner: Planner, now: datetime, cursor: str, limit: int, part: str | None, asset: str | None
+) -> Page[RemainingLife]:
+    first = _names(cursor, 3)
+    names = (name for name in sorted(planner.config.parts) if name >= first[0] and part in (None, name))
+    found = (
+        ([name, each.asset, each.place], each) for name in names for each in remaining_lives(planner, name, now, asset)
+    )
+    return _page(((_JOIN.join(key), each) for key, each in found if key >= first), limit)
+
+
+def asset_conditions(
+    planner: Planner, now: datetime, cursor: str, limit: int, asset: str | None
+) -> Page[AssetCondition]:
+    found = (
+        ([each.checklist, each.asset], each) for each in conditions(planner.fleet, now) if asset in (None, each.asset)
+    )
+    return _page(((_JOIN.join(key), each) for key, each in found if key >= _names(cursor, 2)), limit)
 
 
 def forecasts(connection: Connection, cursor: str, limit: int, part: str | None) -> Page[Forecast]:

@@ -7,7 +7,7 @@ import msgspec
 
 from schemas.config import Config
 from schemas.errors import InputError
-from schemas.models import FORMAT, FittedLife
+from schemas.models import FORMAT, Fitted, FittedLife
 from schemas.outputs import Note
 from schemas.wording import quoted, suggestion
 from stream.decoding import decode
@@ -21,7 +21,7 @@ class _Format(msgspec.Struct):
 
 
 class _Part(msgspec.Struct):
-    model: FittedLife | None
+    model: Fitted | None
 
 
 class _Parts(msgspec.Struct):
@@ -29,7 +29,7 @@ class _Parts(msgspec.Struct):
 
 
 class Models(NamedTuple):
-    fitted: dict[str, FittedLife]
+    fitted: dict[str, Fitted]
     notes: list[Note]
 
 
@@ -42,12 +42,14 @@ def load_models(path: Path | None, config: Config) -> Models:
         if name not in config.parts:
             finding = f"{path} has a model of {quoted(name)}, which is no configured part."
             models.notes.append(Note("model_unused", f"{finding} {suggestion(name, config.parts)}"))
-        elif not config.parts[name].can_be_fitted:
-            finding = f"{name} is configured with another kind of demand, so its model in {path} is not used."
-            models.notes.append(Note("model_unused", finding))
         elif part.model is None:
-            models.notes.append(Note("no_model", f"{path} has no model of {name}, for want of failures."))
-        elif part.model.by_age.is_too_short_for(config.parts[name].horizon_weeks):
+            models.notes.append(Note("no_model", f"{path} has no model of {name}, for want of failures or findings."))
+        elif not part.model.suits(config.parts[name]):
+            finding = f"The model of {name} in {path} does not go with the part as it is configured, and is not used."
+            models.notes.append(Note("model_unused", finding))
+        elif isinstance(part.model, FittedLife) and part.model.by_age.is_too_short_for(
+            config.parts[name].horizon_weeks
+        ):
             raise InputError(f"{path}: the life of {name} is far shorter than its horizon. Check `lead_time`.")
         else:
             # Named anew, so that a model that was edited does not pass for the one that was fitted.

@@ -7,11 +7,11 @@ import logging
 from collections.abc import Mapping, Sequence
 from threading import Lock
 
-from processors.findings import model_notes
 from processors.fitting import refit
 from processors.fleet import Fleet
+from processors.notes import model_notes
 from schemas.errors import InputError, Unavailable
-from schemas.models import FittedLife, ModelState
+from schemas.models import Fitted, ModelState
 from schemas.wording import quoted, suggestion
 from stream import decider
 from stream.service import Service
@@ -31,7 +31,7 @@ class Refitter:
         with self._service.database.reading() as connection:
             return models.states(connection, self._config)
 
-    def take_file(self, given: Mapping[str, FittedLife]) -> None:
+    def take_file(self, given: Mapping[str, Fitted]) -> None:
         """A file's model is taken once, so that a restart with the same file undoes no refit."""
         steps = []
         for name, state in self.states().items():

@@ -16,7 +16,7 @@ from processors.quality import Flaws, Inspector, merge
 from processors.weeks import first_whole_week, from_microseconds, monday_of, slots_of, week_of
 from schemas.config import Config
 from schemas.errors import InputError
-from schemas.models import FittedLife, ModelState
+from schemas.models import Fitted, ModelState
 from schemas.outputs import Receipt, Rejection
 from schemas.records import RecordBatch
 from schemas.wording import moment
@@ -27,7 +27,7 @@ from stream.readers.events import EventsRead
 class Replay:
     """A planner whose whole state is in memory."""
 
-    def __init__(self, config: Config, fitted: Mapping[str, FittedLife] | None = None) -> None:
+    def __init__(self, config: Config, fitted: Mapping[str, Fitted] | None = None) -> None:
         self.records = 0
         self.refits: list[ModelState] = []
         self._config = config

@@ -1,16 +1,20 @@
 """The data files of a replay."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from itertools import repeat
 
 import msgspec
 
 from processors.exceedances import EXCEEDED, VALID
-from processors.planner import Outcome
+from processors.inspections.schedule import conditions
+from processors.planner import Outcome, Planner
+from processors.remaining.listing import remaining_lives
 from processors.risk.units import UnitRisks
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import monday_of
 from schemas.models import ModelState
+from schemas.remaining import AssetCondition, RemainingLife
 from schemas.wording import iso
 from stream.output_folder import OutputFolder, text_cell
 
@@ -57,8 +61,16 @@ class ReplayFiles:
                 )
             )
 
+    def write_remaining(self, planner: Planner, now: datetime) -> None:
+        lives = (each for name in planner.config.parts for each in remaining_lives(planner, name, now))
+        self._table("remaining-life.csv", RemainingLife.__struct_fields__[:-2], lives)
+        self._table("conditions.csv", AssetCondition.__struct_fields__[:-1], conditions(planner.fleet, now))
+
     def write_refits(self, refits: Sequence[ModelState]) -> None:
         self._folder.text("refits.jsonl").write(self._encoder.encode_lines(refits).decode())
+
+    def _table(self, name: str, fields: Sequence[str], items: Iterable[object]) -> None:
+        self._folder.csv(name, fields).write([_cell(getattr(each, field)) for field in fields] for each in items)
 
     def _add_risks(self, risks: UnitRisks) -> None:
         self._risk.write(
@@ -72,3 +84,9 @@ class ReplayFiles:
                 map(_WORDS.__getitem__, risks.condition.stale.tolist()),
             )
         )
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return _WORDS[value]
+    return iso(value) if isinstance(value, datetime) else text_cell(value) if isinstance(value, str) else value

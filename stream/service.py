@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from sqlalchemy import URL, Connection
 
 from processors.exceedances import Bits, Marks
+from processors.planner import Planner
 from processors.quality import Flaws, Inspector
 from processors.quality_report import flaw_notes, tallied
 from processors.spacing import Spacing
@@ -146,6 +147,14 @@ class Service:
             _log.info("Alert %s %s: %s", alert.alert, alert.status, alert.reason, extra={"details": details})
         self.outbox_bell.set()
         return True
+
+    @contextmanager
+    def current_planner(self) -> Iterator[tuple[Planner, datetime]]:
+        """For reading only, with all acknowledged input."""
+        with self.current_state():
+            pass
+        with self.decider.planner() as found:
+            yield found
 
     @contextmanager
     def current_state(self) -> Iterator[Connection]:

@@ -1,13 +1,16 @@
-"""The data files of a fit and of a backtest."""
+"""The data files of a fit, a backtest and an outlook."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 import msgspec
+from msgspec.structs import astuple
 
 from processors.backtest.walk import Aim
 from processors.fitting.study import Study
-from schemas.models import FORMAT, ModelFile
+from processors.learning.study import InspectionStudy
+from schemas.models import FORMAT, InspectionFit, ModelFile, PartFit
+from schemas.outlook import Outlook
 from schemas.wording import iso
 from stream.output_folder import OutputFolder, text_cell
 
@@ -16,9 +19,16 @@ def write_json(folder: OutputFolder, name: str, value: object) -> None:
     folder.text(name).write(msgspec.json.format(msgspec.json.encode(value)).decode() + "\n")
 
 
-def write_fit(folder: OutputFolder, studies: Sequence[Study], until: datetime) -> None:
-    parts = {each.history.name: each.fit for each in studies}
-    write_json(folder, "models.json", ModelFile(format=FORMAT, until=until, parts=parts))
+def write_fit(
+    folder: OutputFolder,
+    studies: Sequence[Study],
+    inspected: Sequence[InspectionStudy],
+    plain: dict[str, float],
+    until: datetime,
+) -> None:
+    parts: dict[str, PartFit | InspectionFit] = {each.history.name: each.fit for each in studies}
+    parts |= {each.name: each.fit for each in inspected}
+    write_json(folder, "models.json", ModelFile(format=FORMAT, until=until, parts=parts, plain_life_years=plain))
     names = list(dict.fromkeys(name for each in studies for name in each.history.thresholds))
     file = folder.csv("intervals.csv", ["part", "unit", "start", "stop", "failed", *map(text_cell, names)])
     for each in studies:
@@ -44,4 +54,24 @@ def write_aims(folder: OutputFolder, aims: Iterable[Aim]) -> None:
     file = folder.csv("backtest.csv", ["as_of", "part", "method", "expected", "target"])
     file.write(
         (iso(aim.as_of), text_cell(aim.part), aim.method, f"{aim.expected:.10g}", aim.policy.target) for aim in aims
+    )
+
+
+def write_outlook(folder: OutputFolder, outlook: Outlook) -> None:
+    folder.write("outlook.json", msgspec.json.encode(outlook))
+    spreads = [f"{name}{end}" for name in ("exchanges", "cost") for end in ("", "_low", "_high")]
+    folder.csv("outlook.csv", ["policy", "budget", "part", "year", "starts", *spreads, "failures"]).write(
+        (
+            strategy.policy,
+            strategy.budget,
+            text_cell(part),
+            each.year,
+            each.starts,
+            *astuple(each.exchanges),
+            *astuple(each.cost),
+            each.failures,
+        )
+        for strategy in outlook.strategies
+        for part, course in {"": strategy.total, **strategy.parts}.items()
+        for each in course.years
     )

@@ -29,5 +29,5 @@ def demands_of(part: str, fleet: Fleet, after: datetime, through: datetime) -> I
     fleet.ledger.advance(through)
     parts, after_us = fleet.config.parts, to_microseconds(after)
     for take in fleet.ledger.stock[part].takes:
-        if take.time_us > after_us and (take.type != "replaced" or parts[take.part].planned or parts[take.part].usage):
+        if take.time_us > after_us and (take.type != "replaced" or parts[take.part].foresees_exchanges):
             yield from_microseconds(take.time_us), take.quantity

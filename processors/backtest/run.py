@@ -57,7 +57,7 @@ class BacktestRun:
         events = self._whole.ledger.between(self.mondays[0], self.until)
         failed = {(each.part, each.asset) for each in events if each.type == "failed"}
         parts = self._whole.config.parts
-        unplanned = {name for name, part in parts.items() if not (part.planned or part.usage)}
+        unplanned = {name for name, part in parts.items() if not part.foresees_exchanges}
         planned = [
             each
             for each in events

@@ -99,6 +99,8 @@ class Walk:
         if history.lives:
             self._log_starts[name] = history.first_seen
             self.refits.append(self._states[name])
+        if not history.part.can_be_fitted:
+            return
         # As an operator without sensors would fit it, but from the same weeks.
         if life := fit_life(history, sensors=False).life:
             self._by_age[name] = life

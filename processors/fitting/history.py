@@ -5,7 +5,7 @@ counts are known too. Before that it only ages, so it enters late.
 """
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from schemas.records import Flags, Floats, Integers
 
 _WEEK_0_US = to_microseconds(monday_of(0))
 _NEVER_US = 2**62
+_ONE_DAMAGE = timedelta(days=3)
 
 
 class History:
@@ -27,7 +28,7 @@ class History:
         fleet.ledger.advance(until)
         self.name, self.until, self.config = name, until, fleet.config
         self.part, units = fleet.config.parts[name], fleet.ledger.units[name]
-        every = units.lives(until)
+        every = _own_failures(fleet, name, until)
         self.lives: list[UnitLife] = sorted(life for life in every if life.ended > life.installed)
         self.failures_at_age_0 = sum(life.failed for life in every if life.ended == life.installed)
         self.failures_of_unknown_age = units.failures_of_unknown_age
@@ -136,6 +137,20 @@ class History:
     def _spans(self, life: Integers, start_us: Integers, stop_us: Integers, failed: Flags, exact: bool) -> Spans:
         start, stop = ((each - self._installed_us[life]) / WEEK_US for each in (start_us, stop_us))
         return Spans(start, stop, failed, np.zeros((len(life), 0)), life, exact)
+
+
+def _own_failures(fleet: Fleet, name: str, until: datetime) -> list[UnitLife]:
+    """A unit that a culprit took along is censored, since `causes` forecasts such losses already."""
+    blows: dict[str, list[datetime]] = {}
+    for culprit in fleet.ledger.links.culprits[name]:
+        for life in (each for each in fleet.ledger.units[culprit].lives(until) if each.failed):
+            blows.setdefault(life.asset, []).append(life.ended)
+    return [
+        life._replace(failed=False)
+        if any(abs(life.ended - each) <= _ONE_DAMAGE for each in blows.get(life.asset, ()))
+        else life
+        for life in fleet.ledger.units[name].lives(until)
+    ]
 
 
 def _each_week(first: Integers, last: Integers, every: int = 1) -> tuple[Integers, Integers]:

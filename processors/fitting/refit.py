@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from processors.fitting.history import History
 from processors.fitting.model import Choice, fit_life, is_clear
 from processors.fleet import Fleet
+from processors.learning.study import study_inspections
 from processors.weeks import week_of
 from schemas.models import FittedLife, Form, Hazard, ModelState, Term
 from schemas.wording import counted
@@ -20,7 +21,8 @@ _LEAST_LOSS = 1.0
 
 
 def is_due(fleet: Fleet, state: ModelState, now: datetime) -> bool:
-    if not fleet.config.parts[state.part].can_be_fitted:
+    part = fleet.config.parts[state.part]
+    if not (part.can_be_fitted or part.inspected):
         return False
     last = state.tried or (state.model.until if state.model else None)
     if last is None or now - last >= fleet.config.fitting.refit_every:
@@ -30,7 +32,11 @@ def is_due(fleet: Fleet, state: ModelState, now: datetime) -> bool:
 
 
 def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
+    """The failures, and the recorded weeks or else the inspections."""
     fleet.ledger.advance(now)
+    if fleet.config.parts[part].inspected:
+        units = fleet.ledger.units[part]
+        return units.failures, sum(len(life.inspections) for life in units.lives(now))
     watched = fleet.config.parts[part].fitting_thresholds
     return fleet.ledger.units[part].failures, fleet.weekly.asset_weeks(week_of(now)) if watched else 0
 
@@ -38,6 +44,11 @@ def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
 def refit(fleet: Fleet, state: ModelState, now: datetime) -> ModelState:
     failures, asset_weeks = evidence(fleet, state.part, now)
     state = replace(state, tried=now, failures=failures, asset_weeks=asset_weeks)
+    if fleet.config.parts[state.part].inspected:
+        fit = study_inspections(fleet, state.part, now).fit
+        if fit.model is None:
+            return replace(state, outcome="failed", reason=fit.explanation.partition(" The configured life stays")[0])
+        return replace(state, model=fit.model, outcome="adopted", reason=fit.explanation)
     if not fleet.config.parts[state.part].can_be_fitted:
         return replace(state, outcome="", reason="Its demand is configured, and does not come from a Weibull life.")
     if not fleet.ledger.units[state.part].lives(now) and not state.model:
@@ -48,7 +59,7 @@ def refit(fleet: Fleet, state: ModelState, now: datetime) -> ModelState:
         return replace(state, outcome="failed", reason=f"The fit broke down: {error}. Nothing changes.")
     if choice.life is None:
         return replace(state, outcome="failed", reason=choice.explanation.partition(" No model")[0])
-    current = state.model and state.model.for_use_with(fleet.config, state.part)
+    current = state.model.for_use_with(fleet.config, state.part) if isinstance(state.model, FittedLife) else None
     outcome, reason = _judged(choice, choice.life, current)
     return replace(state, model=choice.life if outcome == "adopted" else state.model, outcome=outcome, reason=reason)
 

@@ -1,14 +1,27 @@
 """Kinds of life. Each says how soon its units fail; renewals and demand are the same for all.
 
-To add one, give it a settings type in `schemas/lives.py`, a module here and a case in `life_of`.
+To add one that is judged by inspection, give it a settings type in `schemas/lives.py`, a module here and a
+case in `life_of`.
 """
 
-from processors.lives.life import Life, UnitStates
-from processors.lives.weibull import Weibull
-from schemas.lives import WeibullLife
+from processors.lives.grades import Grades
+from processors.lives.life import Findings, Life
+from processors.lives.linear import Linear
+from processors.lives.margin import Margin
+from processors.lives.wiener import Wiener
+from schemas.lives import GradesLife, InspectedLife, LinearLife, MarginLife, WienerLife
 
-__all__ = ["Life", "UnitStates", "life_of"]
+__all__ = ["Findings", "Life", "life_of"]
 
 
-def life_of(settings: WeibullLife) -> Life:
-    return Weibull(settings.shape, settings.scale.weeks, tuple(settings.coefficients.values()))
+def life_of(settings: InspectedLife) -> Life:
+    """The settings must be complete."""
+    match settings:
+        case WienerLife():
+            return Wiener(settings)
+        case MarginLife():
+            return Margin(settings)
+        case GradesLife():
+            return Grades(settings)
+        case LinearLife():
+            return Linear(settings)

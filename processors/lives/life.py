@@ -1,28 +1,52 @@
-"""The one step that differs between kinds of life."""
+"""What every life that is judged by inspection offers. Times are in weeks of the unit's own clock."""
 
 from typing import NamedTuple, Protocol
 
-from schemas.records import Floats
+import numpy as np
+
+from schemas.records import Flags, Floats, Integers
+
+BAND = np.array([0.05, 0.5, 0.95])
 
 
-class UnitStates(NamedTuple):
-    """What is known of some units at the time of a decision."""
+class Findings(NamedTuple):
+    """An entry for each unit. One that was never inspected has the value NaN, found at the age 0."""
 
     age_weeks: Floats
-    counts: Floats
-    """Indexed by unit and by the part's covariate."""
+    found_at_weeks: Floats
+    value: Floats
+
+    @property
+    def since_weeks(self) -> Floats:
+        return self.age_weeks - self.found_at_weeks
+
+    def of(self, chosen: Flags | Integers) -> "Findings":
+        return Findings(*(column[chosen] for column in self))
+
+
+NEW = Findings(np.zeros(1), np.zeros(1), np.full(1, np.nan))
+
+
+class Courses(NamedTuple):
+    """Simulated lives of new units."""
+
+    fails_weeks: Floats
+    worn: Floats
+    """By life and inspection: what would be found, as `Gauge.worn` has it."""
 
 
 class Life(Protocol):
-    @property
-    def wears(self) -> bool:
-        """Whether age or condition raises the risk."""
+    def failure_probability(self, units: Findings, within_weeks: Floats) -> Floats:
+        """For each unit and span, the chance that the unit, running now and not past its limit, fails within it.
 
-    def failure_probability(self, units: UnitStates, within_weeks: Floats) -> Floats:
-        """For each unit and each span, the chance that the unit, running now, fails within it.
-
-        It is 0 for a span of 0, never falls as the span grows, and is never NaN.
+        The spans are the same for all units, or a row for each. The chance is 0 for a span of 0, and never NaN.
         """
 
-    def new_unit(self) -> UnitStates:
-        """The state of one ordinary unit at its installation."""
+    def left_weeks(self, units: Findings) -> Floats | None:
+        """From each finding to the failure that it points to, if it points to one."""
+
+    def band(self, unit: Findings, since_weeks: Floats) -> Floats:
+        """For one unit, by `BAND` and span from its finding: what an inspection would find."""
+
+    def courses(self, count: int, ages_weeks: Floats, random: np.random.Generator) -> Courses | None:
+        """With inspections at those evenly spaced ages. None if they would tell nothing that the age does not."""

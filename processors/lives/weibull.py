@@ -4,11 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processors.lives.life import UnitStates
 from schemas.records import Floats
 
 # exp() of this is finite, so that no product below is 0 times infinity.
 _LARGEST_EXPONENT = 700.0
+
+
+class UnitStates(NamedTuple):
+    age_weeks: Floats
+    counts: Floats
+    """Indexed by unit and by the part's covariate."""
 
 
 class Weibull(NamedTuple):
@@ -33,5 +38,8 @@ class Weibull(NamedTuple):
         age = age_weeks[:, None] / self.scale_weeks
         return (age + within_weeks / self.scale_weeks) ** self.shape - age**self.shape
 
-    def new_unit(self) -> UnitStates:
-        return UnitStates(np.zeros(1), np.zeros((1, len(self.coefficients))))
+    def new(self, within_weeks: Floats) -> Floats:
+        """The chance of failing for an ordinary unit at its installation."""
+        unit = UnitStates(np.zeros(1), np.zeros((1, len(self.coefficients))))
+        probability: Floats = self.failure_probability(unit, within_weeks)[0]
+        return probability

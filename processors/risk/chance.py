@@ -24,7 +24,7 @@ class ChanceModel:
         units, life = fleet.ledger.units[self._part].running(), self._life
 
         def hazards(spans: Floats) -> Floats:
-            return fleet.hours.ahead(life.hours_per_day, units, now, spans) / life.mean.weeks
+            return fleet.hours.ahead(life.hours_per_day, units.assets, now, spans) / life.mean.weeks
 
         means = hazards(np.array([self._horizon]))[:, 0]
         probability = -np.expm1(-means)
@@ -33,7 +33,7 @@ class ChanceModel:
         risks = UnitRisks(
             now, self._part, [], units, unit_states(units, condition, now).age_weeks, condition, probability
         )
-        share = fleet.hours.shares(life.hours_per_day, units, now).mean() if units.assets else 1.0
+        share = fleet.hours.shares(life.hours_per_day, units.assets, now).mean() if units.assets else 1.0
         future = Future(
             lambda spans: -np.expm1(-hazards(spans)), lambda spans: -np.expm1(-spans * share / life.mean.weeks)
         )

@@ -6,7 +6,7 @@ five points along that way, and mixed with Gauss-Hermite weights.
 """
 
 from datetime import datetime
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from processors.fitting.hazards import goes_by_sensors, likelihood_of, parameter
 from processors.fitting.likelihood import Spans
 from processors.fleet import Fleet
 from processors.forms import UnitForms
-from processors.lives import UnitStates
-from processors.lives.weibull import Weibull
+from processors.lives.weibull import UnitStates, Weibull
 from processors.risk.model import Future, Prospect
 from processors.risk.renewals import Exchanges
 from processors.risk.units import UnitRisks, unit_states
@@ -30,12 +29,6 @@ _CELLS = 32
 _WIDEST_LOG_SPREAD = 1.5
 
 
-class _Group(NamedTuple):
-    hazard: Hazard
-    exchanges: list[Exchanges]
-    """One for each node."""
-
-
 class FittedModel:
     def __init__(self, life: FittedLife, part: str, horizon: float, renewals: bool) -> None:
         self.name, self.thresholds = life.name, life.thresholds
@@ -45,13 +38,7 @@ class FittedModel:
         # A new unit's hazard up to a typical age stands for how unsure the successors' lives are.
         shifts = _log_shifts(by_age, np.zeros(1), np.zeros((1, 0)), min(horizon, by_age.scale_weeks))[:, 0]
         successors = [Weibull(by_age.shape, by_age.scale_weeks * np.exp(-each / by_age.shape)) for each in shifts]
-
-        def group(hazard: Hazard) -> _Group:
-            own = Weibull(hazard.shape, hazard.scale_weeks, (1.0,))
-            return _Group(hazard, [Exchanges(own, horizon, each if renewals else None, _CELLS) for each in successors])
-
-        self._by_age = group(by_age)
-        self._with_sensors = group(life.with_sensors) if life.with_sensors else None
+        self._exchanges = [Exchanges(horizon, each.new if renewals else None, _CELLS) for each in successors]
 
     def prospect(self, fleet: Fleet, now: datetime, age_only: bool) -> Prospect:
         part, units = fleet.config.parts[self._part], fleet.ledger.units[self._part].running()
@@ -59,14 +46,14 @@ class FittedModel:
         ages = unit_states(units, condition, now).age_weeks
         watched: Flags = np.zeros(len(ages), np.bool_)
         groups = []
-        if self._with_sensors and not age_only:
+        if (with_sensors := self._life.with_sensors) and not age_only:
             forms = UnitForms(fleet.forms, part, units.assets, units.places, units.first_week)
             every, weeks = np.arange(len(ages)), np.full(len(ages), week_of(now))
-            x = term_values(self._with_sensors.hazard.terms, lambda form: forms.of(form, every, weeks), len(ages))
+            x = term_values(with_sensors.terms, lambda form: forms.of(form, every, weeks), len(ages))
             recent = forms.are_recent(self.thresholds, every, weeks)
             watched = goes_by_sensors(self._life, _ahead(ages, x, self._horizon), recent)
-            groups.append((watched, self._per_unit(self._with_sensors, ages[watched], x[watched])))
-        groups.append((~watched, self._per_unit(self._by_age, ages[~watched], np.zeros(((~watched).sum(), 0)))))
+            groups.append((watched, self._per_unit(with_sensors, ages[watched], x[watched])))
+        groups.append((~watched, self._per_unit(self._life.by_age, ages[~watched], np.zeros(((~watched).sum(), 0)))))
         per_unit = _joined(groups)
         probability = np.minimum(_WEIGHTS @ per_unit[..., 1:].sum(axis=2), 1.0)
         risks = UnitRisks(now, self._part, self.thresholds, units, ages, condition, probability)
@@ -82,15 +69,16 @@ class FittedModel:
             own = -np.log1p(-np.minimum(probability, 1 - 1e-15))[:, None]
             return np.fmin(-np.expm1(within - whole - within / usual * own), 1.0)
 
-        return Future(running, lambda spans: life.failure_probability(life.new_unit(), spans)[0])
+        return Future(running, life.new)
 
-    def _per_unit(self, group: _Group, ages: Floats, x: Floats) -> list[Floats]:
+    def _per_unit(self, hazard: Hazard, ages: Floats, x: Floats) -> list[Floats]:
         if not len(ages):
             return [np.ones((0, 1))] * len(_NODES)
-        log_ratios = x @ parameters_of(group.hazard)[2:] + _log_shifts(group.hazard, ages, x, self._horizon)
+        log_ratios = x @ parameters_of(hazard)[2:] + _log_shifts(hazard, ages, x, self._horizon)
+        own = Weibull(hazard.shape, hazard.scale_weeks, (1.0,))
         return [
-            exchanges.of(UnitStates(ages, each[:, None]))
-            for exchanges, each in zip(group.exchanges, log_ratios, strict=True)
+            exchanges.of(partial(own.failure_probability, UnitStates(ages, each[:, None])))
+            for exchanges, each in zip(self._exchanges, log_ratios, strict=True)
         ]
 
 

@@ -1,4 +1,4 @@
-"""A life whose parameters are taken as exact, with last week's raw counts as its covariates."""
+"""A Weibull life whose parameters are taken as exact, with last week's raw counts as its covariates."""
 
 from datetime import datetime
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from processors.fleet import Fleet
-from processors.lives import Life
+from processors.lives.weibull import Weibull
 from processors.risk.model import SURE, Future, Prospect
 from processors.risk.renewals import Exchanges
 from processors.risk.units import UnitRisks, unit_states
@@ -14,10 +14,12 @@ from processors.weeks import week_of
 
 
 class GivenModel:
-    def __init__(self, name: str, part: str, life: Life, thresholds: list[str], horizon: float, renewals: bool) -> None:
+    def __init__(
+        self, name: str, part: str, life: Weibull, thresholds: list[str], horizon: float, renewals: bool
+    ) -> None:
         self.name, self.thresholds, self.wears = name, thresholds, life.wears
         self._part, self._life = part, life
-        self._exchanges = Exchanges(life, horizon, life if renewals else None)
+        self._exchanges = Exchanges(horizon, life.new if renewals else None)
 
     def prospect(self, fleet: Fleet, now: datetime, age_only: bool) -> Prospect:
         life, units = self._life, fleet.ledger.units[self._part].running()
@@ -25,10 +27,8 @@ class GivenModel:
         if age_only:
             condition = condition._replace(counts=np.zeros_like(condition.counts))
         states = unit_states(units, condition, now)
-        per_unit = self._exchanges.of(states)
+        future = Future(partial(life.failure_probability, states), life.new)
+        per_unit = self._exchanges.of(future.running)
         probability = np.minimum(per_unit[:, 1:].sum(axis=1), 1.0)
         risks = UnitRisks(now, self._part, self.thresholds, units, states.age_weeks, condition, probability)
-        future = Future(
-            partial(life.failure_probability, states), lambda spans: life.failure_probability(life.new_unit(), spans)[0]
-        )
         return Prospect(per_unit[None], SURE, risks, future)

@@ -12,15 +12,15 @@ from processors.risk.units import UnitRisks
 from schemas.records import Floats
 
 SURE = np.ones(1)
+Chances = Callable[[Floats], Floats]
+"""Of having failed within each of some spans, in weeks from now."""
 
 
 class Future(NamedTuple):
-    """Each takes spans in weeks from now, of any length."""
-
-    running: Callable[[Floats], Floats]
-    """For each unit and span, the chance that it has failed."""
-    new: Callable[[Floats], Floats]
-    """The same for one successor."""
+    running: Chances
+    """A row for each unit."""
+    new: Chances
+    """Of one successor."""
 
 
 class Prospect(NamedTuple):
@@ -30,6 +30,7 @@ class Prospect(NamedTuple):
     """The chance of each case."""
     risks: UnitRisks
     future: Future
+    assumed: tuple[str, ...] = ()
 
     @property
     def exchanges(self) -> Floats:

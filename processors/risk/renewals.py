@@ -11,41 +11,34 @@ G_k depends only on the part, so it is found once, and a decision is one matrix 
 
 import numpy as np
 
-from processors.lives import Life, UnitStates
-from processors.risk.model import Future
+from processors.risk.model import Chances, Future
 from schemas.records import Floats
 
 _CELLS = 256
 _STEPS_PER_CELL = 64
 _NEGLIGIBLE = 1e-12
-_UNITS_AT_ONCE = 1_024
+_SPANS_AT_ONCE = 64
 
 
 class Exchanges:
-    """The distribution of the number of failures per place, for one life and one horizon."""
+    """The distribution of the number of failures per place, for one kind of successor and one horizon."""
 
-    def __init__(self, life: Life, horizon_weeks: float, successor: Life | None, cells: int = _CELLS) -> None:
+    def __init__(self, horizon_weeks: float, successor: Chances | None, cells: int = _CELLS) -> None:
         """Without a `successor`, only first failures count. Fewer `cells` trade digits for time."""
-        self._life = life
         self._spans = np.array([horizon_weeks])
         self._weights = np.ones((1, 1))
-        if successor is not None:
+        if successor is not None and successor(self._spans)[0] > _NEGLIGIBLE:
             self._prepare_renewals(successor, horizon_weeks, cells)
 
-    def of(self, units: UnitStates) -> Floats:
+    def of(self, running: Chances) -> Floats:
         """A row per unit: the chances of exactly 0, 1, 2, ... failures."""
-        total = len(units.age_weeks)
-        at_least = np.zeros((total, self._weights.shape[1] + 2))
-        at_least[:, 0] = 1.0
-        for start in range(0, total, _UNITS_AT_ONCE):
-            some = slice(start, start + _UNITS_AT_ONCE)
-            states = UnitStates(*(column[some] for column in units))
-            at_least[some, 1:-1] = self._life.failure_probability(states, self._spans) @ self._weights
+        portions = (slice(start, start + _SPANS_AT_ONCE) for start in range(0, len(self._spans), _SPANS_AT_ONCE))
+        more = np.sum([running(self._spans[some]) @ self._weights[some] for some in portions], axis=0)
         # Rounding must not leave a negative chance.
-        at_least = np.minimum.accumulate(at_least, axis=1)
+        at_least = np.minimum.accumulate(np.column_stack([np.ones(len(more)), more, np.zeros(len(more))]), axis=1)
         return at_least[:, :-1] - at_least[:, 1:]
 
-    def _prepare_renewals(self, successor: Life, horizon_weeks: float, cells: int) -> None:
+    def _prepare_renewals(self, successor: Chances, horizon_weeks: float, cells: int) -> None:
         steps = cells * _STEPS_PER_CELL
         sums = _sums_of_new_lives(successor, horizon_weeks, steps)
         # Cells shrink towards both ends, where a very hot unit's F and an early-failing G are steep.
@@ -53,7 +46,7 @@ class Exchanges:
         points = horizon_weeks * (1 - np.cos(np.linspace(0, np.pi, 2 * cells + 1))) / 2
         edges, middles = points[::2], points[1::2]
         grid = np.linspace(0, horizon_weeks, steps + 1)
-        at_edges = [successor.failure_probability(successor.new_unit(), edges)[0]]
+        at_edges = [successor(edges)]
         at_edges += [np.interp(edges, grid, each) for each in sums[1:]]
         self._spans = np.concatenate([[horizon_weeks], horizon_weeks - middles])
         self._weights = np.zeros((cells + 1, len(at_edges) + 1))
@@ -75,9 +68,9 @@ def expected_failures(future: Future, spans: Floats, cells: int = _CELLS) -> Flo
     return failures
 
 
-def _sums_of_new_lives(life: Life, horizon_weeks: float, steps: int) -> list[Floats]:
+def _sums_of_new_lives(new: Chances, horizon_weeks: float, steps: int) -> list[Floats]:
     """G_1, G_2, ... on an even grid over the horizon, until they are negligible."""
-    one = life.failure_probability(life.new_unit(), np.linspace(0, horizon_weeks, steps + 1))[0]
+    one = new(np.linspace(0, horizon_weeks, steps + 1))
     step_masses = np.fft.rfft(np.diff(one), 2 * steps)
     sums = [one]
     while True:

@@ -1,15 +1,16 @@
 """The risks of single units."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from processors.covariates import Condition
-from processors.lives import UnitStates
+from processors.lives.weibull import UnitStates
 from processors.units import RunningUnits
 from processors.weeks import WEEK_US, to_microseconds
-from schemas.outputs import Risk
+from schemas.outputs import Inspection, Risk
 from schemas.records import Floats
 
 _MOST_DRIVERS = 5
@@ -25,6 +26,7 @@ class UnitRisks(NamedTuple):
     age_weeks: Floats
     condition: Condition
     probability: Floats
+    inspections: Sequence[Inspection | None] = ()
 
     def likeliest(self, most: int) -> list[Risk]:
         return self.listing(np.argsort(-self.probability, kind="stable")[:most].tolist())
@@ -42,6 +44,7 @@ class UnitRisks(NamedTuple):
                 probability=probability,
                 stale=stale,
                 counts=dict(zip(self.covariates, counts, strict=True)),
+                inspection=self.inspections[index] if self.inspections else None,
             )
             for index, age_weeks, probability, stale, counts in zip(
                 indexes, *(column[indexes].tolist() for column in columns), strict=True

@@ -54,7 +54,7 @@ class Failures(NamedTuple):
         total = expected(losses.demand)
         own = min(takes[self.part] * losses.unaided[self.part], total) if self.part in models else 0.0
         wear = own if own and models[self.part].wears else 0.0
-        hours = (getattr(parts[name].life, "hours_per_day", 24.0) for name in models)
+        doubts = (fleet.hours.doubts(getattr(parts[name].life, "hours_per_day", 24.0), now) for name in models)
         return Need(
             demand=losses.demand,
             origins=Origins(wear=wear, chance=own - wear, other_parts=total - own),
@@ -62,7 +62,9 @@ class Failures(NamedTuple):
             model=", ".join(dict.fromkeys(each.name for each in models.values())),
             expected_within=lambda spans: self._expected_within(prospects, takes, spans),
             risks=losses.risks,
-            assumed=tuple(text for each in hours for text in fleet.hours.doubts(each, now)),
+            assumed=tuple(
+                text for texts in (*doubts, *(each.assumed for each in prospects.values())) for text in texts
+            ),
         )
 
     def _models(self, horizon: float) -> dict[str, Model]:

@@ -48,12 +48,12 @@ class PlannedWork(NamedTuple):
 
     def need(self, fleet: Fleet, now: datetime, horizon: float, age_only: bool) -> Need:
         units, hours, every = fleet.ledger.units[self.part].running(), self.plan.hours_per_day, self.plan.every.weeks
-        ages = fleet.hours.since(hours, units, units.installed_us, now)
+        ages = fleet.hours.since(hours, units.assets, units.installed_us, now)
         unlogged = ages >= 2 * every
         ages = np.where(unlogged, every - -ages % every, ages)
 
         def at_least(spans: Floats, count: int) -> Floats:
-            return self._at_least(ages, fleet.hours.ahead(hours, units, now, spans), count)
+            return self._at_least(ages, fleet.hours.ahead(hours, units.assets, now, spans), count)
 
         done = at_least(np.array([horizon]), _QUANTILES)[:, 0]
         exchanges = fleet_demand(-np.diff(done, prepend=1, append=0))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from processors.fleet import Fleet
 from processors.smoothing import forecaster
 from processors.sources.source import Need, Setting, Source
 from processors.stock import Take
-from processors.weeks import WEEK_US, monday_of, to_microseconds
+from processors.weeks import MICROSECOND, WEEK_US, monday_of, to_microseconds
 from schemas.config import MOST_QUANTITY
 from schemas.outputs import Origins
 from schemas.records import Floats, Integers
@@ -21,7 +22,7 @@ from schemas.wording import counted
 
 PERIODS_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
 _YEARS_KEPT, _FEWEST_PERIODS, _FEWEST_FOR_A_MULTIPLE = 10, 3, 3
-_FEWEST_TO_SHOW_STEADINESS = 12
+_FEWEST_TO_SHOW_STEADINESS, _LATE_START = 12, 3
 
 
 def sources_of(name: str, setting: Setting) -> Iterator[Source]:
@@ -30,7 +31,13 @@ def sources_of(name: str, setting: Setting) -> Iterator[Source]:
         failing = {user for user in users if any(map(setting.has_model, (user, *setting.links.culprits[user])))}
         planned = {user for user in users if setting.config.parts[user].planned}
         foreseen = {*((user, "failed") for user in failing), *((user, "replaced") for user in failing | planned)}
-        yield PastUsage(name, usage, foreseen)
+        yield PastUsage(name, usage, foreseen, _ahead_us(setting.config.scada.timezone))
+
+
+def _ahead_us(zone: str) -> int:
+    """How far its clocks run ahead at most, so that what is dated the 1st falls into its own month."""
+    offsets = (datetime(2024, month, 1, tzinfo=ZoneInfo(zone)).utcoffset() for month in (1, 7))
+    return max([0, *(each // MICROSECOND for each in offsets if each)])
 
 
 def _distribution(mean: float, variance: float, periods: int) -> Floats:
@@ -45,6 +52,7 @@ class PastUsage(NamedTuple):
     usage: Usage
     foreseen: set[tuple[str, str]]
     """The parts and types of the events that other sources forecast."""
+    ahead_us: int
     uses_counts: bool = False
 
     @property
@@ -72,6 +80,12 @@ class PastUsage(NamedTuple):
         unit = math.gcd(*quantities) if len(takes) >= _FEWEST_FOR_A_MULTIPLE else 1
         mean = min(float(expected_within(np.array([horizon]))[0]), MOST_QUANTITY)
         variance = fit.variance(horizon * PERIODS_A_YEAR[period] * 7 / 365.25)
+        if len(history) == 1:
+            # No error is known yet. The uses are taken to come at random, at a rate that is itself in doubt.
+            variance = min(
+                variance,
+                mean * sum(each**2 for each in quantities) / sum(quantities) + mean**2 * (1 / len(takes) + 0.05),
+            )
         doubts = {
             f"that {counted(len(history), period)} of usage are typical": len(history) < _FEWEST_PERIODS,
             f"a demand of only {MOST_QUANTITY:,}; count it in larger units": mean == MOST_QUANTITY,
@@ -90,13 +104,17 @@ class PastUsage(NamedTuple):
 
     def _history(self, takes: Sequence[Take], now: datetime) -> Floats:
         """By finished period, from that of the first use. The running one stands in until one has finished."""
-        numbers = np.floor(self._periods(np.array([*(each.time_us for each in takes), to_microseconds(now)])))
+        times = self._periods(np.array([*(each.time_us for each in takes), to_microseconds(now)]))
+        numbers, gaps = np.floor(times), np.diff(np.unique(times[:-1]))
         history = np.bincount((numbers - numbers[0]).astype(np.int64), [*(each.quantity for each in takes), 0])
-        finished = history[: max(len(history) - 1, 1)].astype(float)
+        # Where uses follow closely, a long wait for the first shows that the log began within that period.
+        begun_late = len(history) > 2 and len(gaps) > 2 and times[0] - numbers[0] > _LATE_START * gaps.mean()
+        finished = history[int(begun_late) : max(len(history) - 1, 1)].astype(float)
         return finished[-_YEARS_KEPT * PERIODS_A_YEAR[self.usage.period] :]
 
     def _periods(self, time_us: Integers) -> Floats:
         """Times as numbers that are whole where a period begins."""
+        time_us = time_us + self.ahead_us
         if self.usage.period == "week":
             return (time_us - to_microseconds(monday_of(0))) / WEEK_US
         length = 12 // PERIODS_A_YEAR[self.usage.period]

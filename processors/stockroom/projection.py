@@ -8,11 +8,10 @@ import numpy as np
 from processors.forecast import Assessment
 from processors.stock import Stock
 from schemas.config import Part
-from schemas.durations import WEEK
+from schemas.durations import WEEK, YEAR_WEEKS
 from schemas.records import Floats
 
 _WEEKS = np.arange(105.0)
-_YEAR_WEEKS = 365.25 / 7
 
 
 class Projection(NamedTuple):
@@ -23,7 +22,7 @@ class Projection(NamedTuple):
 
 def project(assessment: Assessment, stock: Stock, part: Part) -> Projection:
     forecast, now = assessment.forecast, assessment.forecast.as_of
-    spans = np.concatenate([_WEEKS, _WEEKS + forecast.horizon_weeks, [_YEAR_WEEKS]])
+    spans = np.concatenate([_WEEKS, _WEEKS + forecast.horizon_weeks, [YEAR_WEEKS]])
     used, to_cover, (yearly,) = np.split(assessment.expected_within(spans), [len(_WEEKS), 2 * len(_WEEKS)])
     if forecast.position is None or forecast.on_hand is None:
         return Projection(np.zeros(0), None, float(yearly))

@@ -67,7 +67,12 @@ def review_part(planner: Planner, name: str, now: datetime, turbines: int, part:
         assessment, config, part, turbines, [kept, forecast.target, *around_target(assessment)]
     )
     # On average the position stands half a lot over the target, and the demand of the horizon has been taken.
-    on_shelf = float(left_over(assessment.demand.chances, np.array(forecast.target + (forecast.lot - 1) // 2)))
+    on_shelf = float(
+        left_over(
+            assessment.demand.chances,
+            np.array(forecast.target + (max(forecast.lot, part.min_order, part.pack) - 1) // 2),
+        )
+    )
     line = StoreLine(
         part=name,
         description=part.description or "",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from processors.backtest.run import BacktestRun
 from processors.backtest.walk import Aim
-from processors.findings import input_findings
+from processors.notes import input_notes
 from schemas.wording import moment
 from sparecast import terminal
 from sparecast.commands.loading import Loaded, tell
@@ -33,7 +33,7 @@ def run(
             write_aims(folder, _watched(backtest, advance))
         result = backtest.result()
         write_json(folder, "backtest.json", result)
-        notes = [*input_findings(fleet, config.thresholds), *backtest.notes(ends)]
+        notes = [*input_notes(fleet, config.thresholds), *backtest.notes(ends)]
         account = loaded.account(until, f"tried from {moment(result.start)} to {moment(until)}", notes)
         folder.text("report.html").write(render_backtest(backtest, result, account))
     tell(account, out)

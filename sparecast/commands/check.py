@@ -9,7 +9,7 @@ from schemas.operations import Kafka
 from schemas.outlets import Notify, Purchasing
 from schemas.wording import listed
 from sparecast import terminal
-from sparecast.part_words import life_sentences, other_demand_sentences, stocking_sentences
+from sparecast.part_words import checklist_sentences, life_sentences, other_demand_sentences, stocking_sentences
 from stream.config_file import load_config
 
 
@@ -21,6 +21,7 @@ def run(path: Path) -> None:
         "Records": _scada(config.scada),
         **{f"Threshold {name}": _threshold(name, each, config) for name, each in config.thresholds.items()},
         **{f"Part {name}": _part(name, part, config, links) for name, part in config.parts.items()},
+        **{f"Checklist {name}": checklist_sentences(each) for name, each in config.checklists.items()},
         "Fitting": _fitting(config.fitting),
         "Other alerts": _alerts(config.alerts),
     }
@@ -73,7 +74,11 @@ def _part(name: str, part: Part, config: Config, links: Links) -> Iterator[str]:
     yield from stocking_sentences(part, config)
     yield from life_sentences(part, config)
     if not (part.life or part.planned or part.usage or len(links.users[name]) > 1 or links.culprits[name]):
-        opening = "It has no `life`" if part.thresholds else "Warning: it has no `life` and is in no kit"
+        opening = (
+            "It has no `life`"
+            if part.thresholds or config.checklist_of(name)
+            else "Warning: it has no `life` and is in no kit"
+        )
         yield f"{opening}, so it gets no forecast until a model is fitted for it."
     if part.fitting_thresholds:
         yield f"A fit may use the counts of {listed(part.fitting_thresholds)}."

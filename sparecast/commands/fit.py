@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from processors.findings import input_findings
 from processors.fitting.scan import with_scanned_limits
 from processors.fitting.study import study
+from processors.learning.study import plain_lives, study_inspections
+from processors.notes import input_notes
 from schemas.errors import InputError
 from schemas.wording import moment
 from sparecast import terminal
 from sparecast.commands.loading import Loaded, tell
-from sparecast.model_words import model_sentences, scan_sentences
+from sparecast.model_words import estimate_rows, model_sentences, scan_sentences
 from sparecast.progress import progress
 from sparecast.report.fit_page import render_fit
 from stream.config_file import load_config
@@ -40,14 +41,21 @@ def run(path: Path, scada: Sequence[str], events: Sequence[str], until: datetime
             for name in parts:
                 studies.append(study(fleet, name, until))
                 advance(len(studies) / len(parts))
-        write_fit(folder, studies, until)
-        notes = [*input_findings(fleet, config.thresholds), *(note for each in studies for note in each.notes)]
+        inspected = [study_inspections(fleet, name, until) for name, part in config.parts.items() if part.inspected]
+        plain = dict(plain_lives(fleet, until))
+        write_fit(folder, studies, inspected, plain, until)
+        notes = [*input_notes(fleet, config.thresholds), *(note for each in studies for note in each.notes)]
         account = loaded.account(until, f"fitted on what was known on {moment(until)}", notes)
-        folder.text("report.html").write(render_fit(studies, account))
+        folder.text("report.html").write(render_fit(studies, account, inspected, plain))
     tell(account, out)
     for each in studies:
         sentences = [each.fit.explanation, *model_sentences(each.fit.model), *scan_sentences(each.fit, config)]
         terminal.show_paragraph(each.history.name, sentences)
-    if any(each.fit.model for each in studies):
+    for name, _, _, fit in inspected:
+        rows = [f"{what}: {value}" for what, value in estimate_rows(fit).items() if not what[0].isdigit()]
+        terminal.show_paragraph(name, [fit.explanation, *rows, *model_sentences(fit.model)])
+    for name, years in plain.items():
+        terminal.show_paragraph(name, [f"At the pace at which its components worsen, it lasts {years:.1f} years."])
+    if any(each.fit.model for each in studies) or any(each.fit.model for each in inspected):
         terminal.say(f"\nGive --models {out / 'models.json'} to `replay` or `serve`.")
     terminal.say(f"Report: {out / 'report.html'}")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from processors.findings import findings
+from processors.notes import planning_notes
 from processors.planner import Planner
 from processors.quality_report import AssetQuality, by_asset, flaw_notes, tallied
 from schemas.config import Config
@@ -74,7 +74,7 @@ def as_of(
     loaded = Loaded(replay, scada, events, folder)
     _, now = replay.period(None, until, loaded.first_rejections)
     replay.refit_if_due(now)
-    return replay.planner, loaded.account(now, f"as of {moment(now)}", [*notes, *findings(replay.planner, now)])
+    return replay.planner, loaded.account(now, f"as of {moment(now)}", [*notes, *planning_notes(replay.planner, now)])
 
 
 def tell(run: Run, out: Path) -> None:

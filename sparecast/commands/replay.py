@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from processors.findings import findings
-from schemas.models import FittedLife
+from processors.notes import planning_notes
+from schemas.models import Fitted
 from schemas.outputs import Note
 from schemas.wording import moment
 from sparecast import terminal
@@ -43,8 +43,9 @@ def run(
                 advance((now - start) / (until - start) if until > start else 1.0)
         planner = replay.planner
         files.write_weekly(planner.weekly)
+        files.write_remaining(planner, until)
         files.write_refits(replay.refits)
-        notes += [*_hindsight(fitted, start), *findings(planner, until)]
+        notes += [*_hindsight(fitted, start), *planning_notes(planner, until)]
         account = loaded.account(until, f"decided from {moment(start)} to {moment(until)}", notes)
         folder.text("report.html").write(render_report(planner, account, levels))
     tell(account, out)
@@ -54,7 +55,7 @@ def run(
     terminal.say(f"\nReport: {out / 'report.html'}")
 
 
-def _hindsight(fitted: Mapping[str, FittedLife], start: datetime) -> Iterator[Note]:
+def _hindsight(fitted: Mapping[str, Fitted], start: datetime) -> Iterator[Note]:
     for name, life in fitted.items():
         if start < life.until:
             yield Note(

@@ -64,6 +64,7 @@ function showFieldsOfType(form) {
     label.hidden = !label.dataset.for.split(" ").includes(form.elements.type.value);
     label.control.disabled = label.hidden;
   }
+  form.querySelector("#gauge")?.replaceChildren(form.elements.part.selectedOptions[0]?.dataset.gauge ?? "");
 }
 
 function openDialog(button) {

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from processors.exceedances import EXCEEDED, VALID
+from processors.inspections.schedule import conditions
 from processors.quality_report import by_asset, tallied
+from processors.remaining.listing import remaining_lives
 from processors.weekly_counts import WeeklyCounts
 from processors.weeks import monday_of, week_of
 from schemas.errors import NotFound
 from schemas.wording import quoted, suggestion
 from sparecast.dashboard.views import sheet
 from sparecast.report.charts import Chart, Series, plain_chart
+from sparecast.report.finding_charts import course_chart
 from sparecast.report.heat_map import heat_map, hottest_first
 from stream import listings
 from stream.service import Service
@@ -31,7 +34,16 @@ def fleet(service: Service, threshold: str, search: str, weeks: int, page: int) 
         found = sheet([name for name in sending if search.casefold() in name.casefold()], page)
         shown = heat_map(planner.weekly, now, threshold, list(found.rows), weeks) if threshold else None
         others = [name for name in known if name not in planner.weekly.rows and search.casefold() in name.casefold()]
-    return {"map": shown, "turbines": found, "others": others, "threshold": threshold, "search": search, "weeks": weeks}
+        rated = [each for each in conditions(planner.fleet, now) if search.casefold() in each.asset.casefold()]
+    return {
+        "conditions": sheet(sorted(rated, key=lambda each: -each.index), 1),
+        "map": shown,
+        "turbines": found,
+        "others": others,
+        "threshold": threshold,
+        "search": search,
+        "weeks": weeks,
+    }
 
 
 def turbine(service: Service, name: str) -> dict[str, Any]:
@@ -45,8 +57,22 @@ def turbine(service: Service, name: str) -> dict[str, Any]:
         charts = _count_charts(weekly, name, now) if name in weekly.rows else []
         last = weekly.last_reading(name, now) if name in weekly.rows else None
         events = [event for _, event in reversed(planner.ledger.in_force()) if event.asset == name]
-    risks.sort(key=lambda each: -each.probability)
-    return {"name": name, "risks": sheet(risks, 1), "charts": charts, "last": last, "events": events[:_MOST_ROWS]}
+        shown = sheet(sorted(risks, key=lambda each: -each.probability), 1)
+        parts = dict.fromkeys(each.part for each in shown.rows)
+        lives = [each for part in parts for each in remaining_lives(planner, part, now, name)]
+        rated = [each for each in conditions(planner.fleet, now) if each.asset == name]
+    judged = {part: life.gauge for part in parts if (life := service.config.parts[part].inspected)}
+    inspected = [(each, course_chart(each, judged[each.part])) for each in lives if each.part in judged]
+    return {
+        "name": name,
+        "risks": shown,
+        "lives": lives,
+        "inspected": inspected[:_MOST_CHARTS],
+        "conditions": rated,
+        "charts": charts,
+        "last": last,
+        "events": events[:_MOST_ROWS],
+    }
 
 
 def _count_charts(weekly: WeeklyCounts, asset: str, now: datetime) -> list[tuple[str, Chart]]:

@@ -7,7 +7,6 @@ from sqlalchemy import Connection
 
 from processors.alert_reasons import demand_sentences
 from processors.attention import Attention
-from processors.fitting.drift import drift
 from processors.stockroom.review import what_if
 from schemas.errors import InputError, NotFound
 from schemas.outputs import Alert, Forecast
@@ -72,7 +71,11 @@ def today(service: Service, page: int) -> dict[str, Any]:
         "set_aside": [each for each in standing if each.attention.set_aside],
         "forecasts": forecasts,
         "uncounted": [each.part for each in forecasts if each.position is None],
-        "unplanned": sorted(service.config.parts.keys() - {each.part for each in forecasts}),
+        "unplanned": sorted(
+            name
+            for name in service.config.parts.keys() - {each.part for each in forecasts}
+            if service.config.parts[name].life or not service.config.checklist_of(name)
+        ),
         "requests": waiting,
         "has_assets": has_assets,
     }
@@ -105,8 +108,7 @@ def part(service: Service, reviewer: Reviewer, name: str) -> dict[str, Any]:
         aged = planner.assess(name, now, age_only=True) if name in planner.monitored_parts else None
         age_only = aged.forecast if aged and any(each.covariates for each in aged.risks) else None
         others = list(other_demand_sentences(name, config, planner.ledger.links))
-        life = planner.fitted.get(name)
-        lately = drift(planner.fleet, name, life.for_use_with(config, name), now) if life else None
+        life, lately = planner.fitted.get(name), planner.drift(name, now)
     settings = config.parts[name]
     own = [life.explanation, *model_sentences(life)] if life else life_sentences(settings, config)
     review = reviewer.review(only=name)

@@ -17,6 +17,7 @@ _COUNTS = {
     "converter-card": 4,
     "oil-filter": 14,
     "grease": 130,
+    "brake-pad": 2,
 }
 
 
@@ -35,5 +36,11 @@ def store_log(start: datetime) -> Iterator[Event]:
             yield event(week, "failed", "converter-card", turbine)
     for week in range(LIVE.start - 156, LIVE.stop, 2):
         yield event(week, "used", "grease", quantity=int(random.poisson(7)))
+    for number, turbine in enumerate(TURBINES):
+        thickness, fitted = 30.0, LIVE.stop - 25 - 11 * number
+        yield event(fitted, "installed", "brake-pad", turbine)
+        for week in range(fitted + 20, LIVE.stop, 20):
+            thickness -= random.normal(2.4 * 20 / 52, 0.7 * (20 / 52) ** 0.5)
+            yield event(week, "inspected", "brake-pad", turbine, value=round(thickness + random.normal(0, 0.2), 1))
     for part, quantity in _COUNTS.items():
         yield event(LIVE.start, "counted", part, quantity=quantity)

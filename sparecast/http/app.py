@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.openapi.utils import get_openapi
 from fastapi.responses import HTMLResponse
 
-from processors.findings import findings
+from processors.notes import planning_notes
 from processors.quality_report import by_asset, tallied
 from schemas import contracts
 from schemas.errors import Conflict, InputError, NotFound, SparecastError, TooLarge
@@ -117,5 +117,5 @@ def _report(request: Request, service: Running) -> Response:
         notes, found = service.input_notes(state), tallied(flaws.load(state))
     with service.decider.planner() as (planner, now):
         quality = by_asset(planner.weekly, found, now)
-        run = Run(now, notes + findings(planner, now), rejected, first, "", request.app.state.simulated, quality)
+        run = Run(now, notes + planning_notes(planner, now), rejected, first, "", request.app.state.simulated, quality)
         return HTMLResponse(render_report(planner, run))

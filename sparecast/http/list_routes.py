@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from schemas.outputs import Alert, AlertStatus, Forecast, Note, Rejection, Risk, WeeklyCount
 from schemas.purchasing import AuditEntry, Delivery, PurchaseRequest
+from schemas.remaining import AssetCondition, RemainingLife
 from schemas.wire import Page
 from sparecast.http.shared import Running, answers, as_json
 from stream import listings
@@ -35,6 +36,24 @@ def risk(
     """Each unit's latest risk."""
     with service.current_state() as state:
         return _page(request, listings.risks(state, cursor, limit, part, asset))
+
+
+@router.get("/remaining-life", responses=answers(Page[RemainingLife]))
+def remaining_life(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, part: Only = None, asset: Only = None
+) -> Response:
+    """How long each unit will last, with its findings and their projected band."""
+    with service.current_planner() as (planner, now):
+        return _page(request, listings.remaining(planner, now, cursor, limit, part, asset))
+
+
+@router.get("/conditions", responses=answers(Page[AssetCondition]))
+def conditions(
+    request: Request, service: Running, cursor: Cursor = "", limit: Limit = 1_000, asset: Only = None
+) -> Response:
+    """Each asset's condition index, by each checklist."""
+    with service.current_planner() as (planner, now):
+        return _page(request, listings.asset_conditions(planner, now, cursor, limit, asset))
 
 
 @router.get("/forecasts", responses=answers(Page[Forecast]))

@@ -102,6 +102,11 @@ class Series(NamedTuple):
     y: Sequence[float] | Floats
 
 
+def banded(x: Floats, low: Floats, middle: Floats, high: Floats, colour: str = "main") -> list[Series]:
+    around = Series(f"band {colour}", np.append(x, x[::-1]), np.append(low, high[::-1]))
+    return [around, Series(f"line {colour}", x, middle)]
+
+
 def plain_chart(
     x_title: str,
     y_title: str,
@@ -109,10 +114,11 @@ def plain_chart(
     dates: bool = False,
     mark: tuple[float, str] | None = None,
     from_zero: bool = True,
+    top: float = 0,
 ) -> Chart:
-    """The y axis takes in 0, and so does x if `from_zero`. With `dates`, x is in seconds since 1970."""
+    """The y axis takes in 0 and `top`, and x takes in 0 if `from_zero`. With `dates`, x is in seconds since 1970."""
     every_x, every_y = (np.concatenate(axis) for axis in ([each.x for each in series], [each.y for each in series]))
-    y_values = _fine_values(every_y, 5)
+    y_values = _fine_values(np.append(every_y, top), 5)
     if dates:
         x = _scale(every_x.min(), max(every_x.max(), every_x.min() + 1), LEFT, RIGHT)
         start, end = (datetime.fromtimestamp(each, UTC) for each in (every_x.min(), every_x.max()))

@@ -1,16 +1,18 @@
 """Gathers what the report of a fit shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from processors.fitting.evidence import WARNING_RATIO, Band, Evidence, Warnings, kaplan_meier
 from processors.fitting.study import Study
+from processors.learning.study import InspectionStudy
 from schemas.models import CoxFit, Hazard
 from sparecast import model_words
 from sparecast.model_words import Estimate
 from sparecast.report.charts import Chart, Series, plain_chart
+from sparecast.report.finding_charts import findings_by_age
 from sparecast.report.rendering import Run, render
 
 
@@ -26,9 +28,24 @@ class _PartView(NamedTuple):
     approach: tuple[str, Chart] | None = None
 
 
-def render_fit(studies: Sequence[Study], run: Run) -> str:
+def render_fit(
+    studies: Sequence[Study],
+    run: Run,
+    inspected: Sequence[InspectionStudy] = (),
+    plain: Mapping[str, float] | None = None,
+) -> str:
     parts = [_part_view(each) for each in studies]
-    return render("fit.html", run, parts=parts, words=model_words, median=np.median, warning_ratio=WARNING_RATIO)
+    learnt = [(each, findings_by_age(each)) for each in inspected]
+    return render(
+        "fit.html",
+        run,
+        parts=parts,
+        learnt=learnt,
+        plain=plain or {},
+        words=model_words,
+        median=np.median,
+        warning_ratio=WARNING_RATIO,
+    )
 
 
 def _part_view(study: Study) -> _PartView:

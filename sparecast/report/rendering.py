@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from processors.alert_reasons import origin_sentence, unit_name
+from processors.alert_reasons import inspection_words, origin_sentence, unit_name
 from processors.quality_report import AssetQuality
 from schemas.outputs import Note, Rejection
 from schemas.wording import counted, moment, money, percent
@@ -44,6 +44,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        each.__name__: each for each in (percent, moment, money, counted, unit_name, origin_sentence, figure)
+        each.__name__: each
+        for each in (percent, moment, money, counted, unit_name, origin_sentence, inspection_words, figure)
     }
     return environment

@@ -19,6 +19,7 @@ KIND_WORDS = {
     "stale_units": "Stale units",
     "overdue_order": "Late order",
     "overdue_request": "Late purchase request",
+    "overdue_inspection": "Overdue inspection",
     "unmatched_order": "Order without its request",
     "model_drift": "Failures stray from the model",
     "rejection_flood": "Flood of rejected input",

@@ -26,6 +26,7 @@ _NAME: Key = ("part",)
 _KINDS: dict[Key, tuple[Any, ...]] = {_NAME: (str,), ("class",): (str,), **part_keys()}
 _USUAL = dict.fromkeys(("name", "partname", "partnumber", "partno", "material", "item", "sku"), _NAME)
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|[ _](days|weeks|months|years|hours))?", re.IGNORECASE | re.DOTALL)
+_SCALED = re.compile(r"(?i)(per|/|je|pro) *\d*0\b|\b[kmt] ?(eur|usd|gbp|[€$£])|thousand|000")
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "wahr"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch"), False)
 
@@ -69,6 +70,8 @@ def _checked(table: Table, keys: dict[int, Key | None]) -> dict[int, Key]:
             f"{table.source} has columns that are no key of a part. {''.join(like)}Name them in `columns` under "
             f"[catalogue], or add: ignore = [{listed(map(quoted, unknown), 100)}]"
         )
+    if scaled := [table.columns[at] for at in known if _SCALED.search(_split(table.columns[at])[1])]:
+        raise InputError(f"{table.source}: {quoted(scaled[0])} is not for one piece in plain money. Convert it.")
     if twice := [table.columns[at] for at, key in known.items() if list(known.values()).count(key) > 1]:
         raise InputError(
             f"{table.source}: {listed(map(quoted, twice))} mean the same. Add one to `ignore` under [catalogue]."
@@ -86,7 +89,7 @@ def _read(table: Table, keys: dict[int, Key], rows: dict[str, Row]) -> None:
             filled = {at: plainly(cell) for at, cell in zip(keys, cells, strict=True) if plainly(cell or "").strip("-")}
             where = f"{table.source}, line {some.origin(number).line}"
             name = next((filled.pop(at, "") for at, key in keys.items() if key == _NAME), "")
-            if not (name or filled) or name.startswith("#") or (not filled and is_footer(name)):
+            if not (name or filled) or name.startswith("# ") or (not filled and is_footer(name)):
                 continue
             if fault := name_fault(name) or (name in rows and f"is also that of {rows[name].where}"):
                 raise InputError(f"{where}: the part's name {fault}. Give each row its own.")

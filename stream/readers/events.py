@@ -24,7 +24,7 @@ from stream.readers.spellings import joined
 from stream.readers.table import DecimalMark, Origin, Table, Wanted, rejection
 from stream.readers.times import day_first_of, read_times, time_fault
 
-_NAME_FIELDS = ("asset", "part", "place", "ref", "request", "id")
+_NAME_FIELDS = ("asset", "part", "place", "ref", "request", "id", "checkpoint")
 _USUAL = {
     "type": ("event", "eventtype", "action", "remarks", "remark", "description", "comment", "work", "bemerkung"),
     "asset": columns.ASSET_NAMES,
@@ -216,4 +216,8 @@ def _event(time: datetime, fields: dict[str, str], numbers: dict[str, float], co
     value = numbers.get("value")
     if value is not None and not math.isfinite(value):
         raise _BadEvent("bad_value", f"The value {quoted(fields['value'])} must be a plain number.")
+    gauge = config.gauge(names["part"]) if kind == "inspected" else None
+    if gauge and value is not None and not gauge.allows(value):
+        reason = f"The value {quoted(fields['value'])} cannot be a finding of {names['part']}. Give {gauge.words}."
+        raise _BadEvent("impossible_value", reason)
     return Event(time=time, type=kind, quantity=None if quantity is None else int(quantity), value=value, **names)

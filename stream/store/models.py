@@ -6,7 +6,7 @@ import msgspec
 from sqlalchemy import Connection, select
 
 from schemas.config import Config
-from schemas.models import FittedLife, ModelState
+from schemas.models import Fitted, ModelState
 from stream.store import changes, tables
 from stream.store.statements import as_json, take_turn, upsert
 
@@ -19,7 +19,7 @@ def states(connection: Connection, config: Config) -> dict[str, ModelState]:
     }
 
 
-def in_use(connection: Connection, config: Config) -> dict[str, FittedLife]:
+def in_use(connection: Connection, config: Config) -> dict[str, Fitted]:
     return {name: state.model for name, state in states(connection, config).items() if state.model}
 
 

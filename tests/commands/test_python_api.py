@@ -69,7 +69,7 @@ def test_the_clock_does_not_go_back():
 def test_the_public_names_are_these_and_stay():
     assert {name for name in sparecast.__all__ if getattr(sparecast, name)} == {
         *("load_config", "Config", "Planner", "InputError", "SparecastError"),
-        *("Alert", "Decision", "Forecast", "Note", "Receipt", "Rejection", "Risk", "WeeklyCount"),
+        *("Alert", "Decision", "Forecast", "Note", "Receipt", "Rejection", "RemainingLife", "Risk", "WeeklyCount"),
     }
 
 

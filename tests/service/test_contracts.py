@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from schemas import wire
 from schemas.events import EVENT_FIELDS
 from sparecast.http.contract_files import contract_files
+from tests.inspections.parts import GRADED, STATION
 from tests.service.running import Process
 from tests.service.test_deciding import EVENTS, week
 from tests.service.test_routes import SINGLES
@@ -32,9 +33,12 @@ def test_the_contract_of_an_event_has_its_every_field():
 
 
 def test_every_route_answers_as_its_contract_says(service, tmp_path):
-    service.restart(PUBLISHED + f'[purchasing]\nto = "csv"\nfolder = "{tmp_path}"')
+    service.restart(PUBLISHED + STATION + f'[purchasing]\nto = "csv"\nfolder = "{tmp_path}"')
     contract = service.http.get("/openapi.json").json()
-    bodies = {"/v1/records": [*week(0, hot=80), SINGLES[0]], "/v1/events": [*EVENTS, event(0, "failed", "T77")]}
+    bodies = {
+        "/v1/records": [*week(0, hot=80), SINGLES[0]],
+        "/v1/events": [*EVENTS, event(0, "failed", "T77"), *GRADED],
+    }
     service.post("events", {"time": "never"})
     service.now = at(3)
     operations = [(path, *each) for path, methods in contract["paths"].items() for each in methods.items()]

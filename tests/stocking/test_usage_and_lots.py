@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -121,3 +123,18 @@ def test_a_backtest_takes_usage_planned_work_and_lots(work):
         (3, 1),
     ]
     assert found["seal"]["methods"]["sparecast"]["orders"] == 6
+
+
+def test_a_log_that_begins_within_a_month_or_in_another_zone_forecasts_alike(work):
+    def grease(days, zone="UTC"):
+        times = (datetime(2023, 12, 31) - timedelta(day) for day in range(days))
+        events = [{"time": f"{each:%F}", "type": "used", "part": "grease"} for each in times]
+        return work.forecasts(f'[scada]\ntimezone = "{zone}"\n' + part("grease", "usage = {}", lead="5w"), events)[
+            "grease"
+        ]
+
+    for days in (31, 61):
+        whole = grease(days)
+        assert whole["target"] < 60
+        assert whole["target"] == grease(days + 3)["target"]
+        assert whole["expected"] == pytest.approx(grease(days, "Europe/Berlin")["expected"], rel=1e-3)

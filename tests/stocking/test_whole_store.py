@@ -172,3 +172,21 @@ def test_the_service_reviews_alike_and_an_event_moves_only_what_it_touches(simpl
         }
         assert fresh == moved
     assert simple.http.get("/v1/store?part=gen").json()["parts"][0]["position"] == 0
+
+
+def test_a_fit_leaves_out_the_failures_that_a_culprit_caused(work):
+    config = part("gen", chance(50), "causes = { fan = 0.5 }") + part("fan")
+    lost = [event(-9 - 7 * number, "failed", f"T{number}", name) for number in range(8) for name in ("gen", "fan")]
+    work.command("fit", config, [*units("gen", 9, -99), *units("fan", 9, -99), *lost, event(-3, "failed", "T8", "fan")])
+    assert work.json("models.json")["parts"]["fan"]["failures"] == 1
+
+
+def test_a_catalogue_loses_no_row_rule_or_unit(work):
+    config = '[catalogue]\nfile = "parts.csv"\n[classes.small]\nusage = {}\nfill_rate = 0.9'
+    work.write(
+        "parts.csv", rows := "part,class,lead_time,least_cost,Price (EUR)\n#10 screw,small,4w,no,5\n# a remark,,,,\n"
+    )
+    found = work.store(config, [event(0, "used", part="#10 screw")])["parts"]
+    assert {name: each["rule"] for name, each in found.items()} == {"#10 screw": "fill_rate"}
+    work.write("parts.csv", rows.replace("EUR", "per 100"))
+    assert "is not for one piece" in work.run("check", work.folder / "fleet.toml").err

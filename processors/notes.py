@@ -11,14 +11,14 @@ from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
 from schemas.links import Links
-from schemas.models import FittedLife
+from schemas.models import Fitted, FittedLife
 from schemas.outputs import Note
 from schemas.wording import listed, quoted, suggestion
 
 _NEARLY_ALWAYS = 0.98
 
 
-def findings(planner: Planner, now: datetime) -> list[Note]:
+def planning_notes(planner: Planner, now: datetime) -> list[Note]:
     planner.ledger.advance(now)
     return [
         *_parts(planner),
@@ -29,7 +29,7 @@ def findings(planner: Planner, now: datetime) -> list[Note]:
     ]
 
 
-def input_findings(fleet: Fleet, thresholds: Collection[str]) -> list[Note]:
+def input_notes(fleet: Fleet, thresholds: Collection[str]) -> list[Note]:
     """Those that bear on a fit too."""
     units = fleet.ledger.units.values()
     bare = sorted(
@@ -41,8 +41,10 @@ def input_findings(fleet: Fleet, thresholds: Collection[str]) -> list[Note]:
     return notes
 
 
-def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[Note]:
+def model_notes(config: Config, fitted: Mapping[str, Fitted]) -> Iterator[Note]:
     for name, life in fitted.items():
+        if not isinstance(life, FittedLife):
+            continue
         horizon = config.parts[name].horizon_weeks
         if abs(life.horizon_weeks - horizon) > 1e-6:
             effect = "so its risks are off" if life.with_sensors else "for which the sensors may be worth more or less"
@@ -66,11 +68,16 @@ def model_notes(config: Config, fitted: Mapping[str, FittedLife]) -> Iterator[No
 def _parts(planner: Planner) -> Iterator[Note]:
     planned = set(planner.planned_parts)
     for name, part in planner.config.parts.items():
+        if part.inspected and not planner.own_model(name):
+            lack = f"The life of {name} lacks {listed(part.inspected.needed)}, so its units add no demand."
+            yield Note("life_not_fitted", f"{lack} Give them, or use `sparecast fit`.")
+        if name not in planned and (part.inspected or planner.config.checklist_of(name)):
+            continue
         if name not in planned:
             yield Note(
                 "no_life",
-                f"{name} has no `life`, fitted model, `planned` or `usage`, and no other part takes it along, "
-                "so it has no forecast.",
+                f"{name} has no `life`, fitted model, `planned` or `usage`, and no part with a life or a plan takes "
+                "it along, so it has no forecast. Add usage = {} to go by what was taken.",
             )
             continue
         if not part.usage and any(each.type == "used" for each in planner.ledger.stock[name].takes):
@@ -140,6 +147,8 @@ def _thresholds(weekly: WeeklyCounts, names: Collection[str]) -> Iterator[Note]:
             )
         elif threshold.rated and totals[column, EXCEEDED] >= 0.9 * totals[column, VALID]:
             yield Note("always_exceeded", f"{signal} is nearly always at its `rated` value or over it. Check the unit.")
+        elif threshold.rated and totals[column, EXCEEDED] < 0.02 * totals[column, VALID] - 1:
+            yield Note("never_exceeded", f"{signal} averages under 2% of its `rated` value. Check the unit: kW or MW?")
         elif totals[column, EXCEEDED] >= _NEARLY_ALWAYS * max(totals[column, RUNNING if threshold.when else VALID], 1):
             yield Note(
                 "always_exceeded",

@@ -1,0 +1,40 @@
+"""A unit is as bad as its worst checkpoint.
+
+Each checkpoint keeps its last value until it is looked at again. A finding that names none speaks for the
+whole unit, and takes the place of all earlier ones. Of several at one instant, the worst stands.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from schemas.gauge import Gauge
+from schemas.outputs import Inspection
+
+_ONE_VISIT = timedelta(days=1)
+
+
+def worst_of(inspections: Sequence[Inspection], gauge: Gauge) -> Inspection | None:
+    """They are in the order of their times."""
+    seen: dict[str, datetime] = {}
+    standing = []
+    for each in reversed(inspections):
+        if each.time < seen.get("", each.time):
+            break
+        if seen.setdefault(each.checkpoint, each.time) == each.time:
+            standing.append(each)
+    return max(standing, key=lambda each: (gauge.worn(each.value), each.time), default=None)
+
+
+def visit_ends(times: Sequence[datetime]) -> Iterator[int]:
+    """Of rising times, the index of the last in each day's work."""
+    first = 0
+    for at in range(len(times)):
+        if at + 1 == len(times) or times[at + 1] - times[first] >= _ONE_VISIT:
+            first = at + 1
+            yield at
+
+
+def by_visit(inspections: Sequence[Inspection], gauge: Gauge) -> list[Inspection]:
+    """What stood after each visit that changed it or confirmed it."""
+    found = (worst_of(inspections[: end + 1], gauge) for end in visit_ends([each.time for each in inspections]))
+    return list(dict.fromkeys(filter(None, found)))

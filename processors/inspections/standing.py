@@ -1,0 +1,98 @@
+"""The finding that stands for each unit, and its age on the unit's own clock."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.fleet import Fleet
+from processors.inspections.checklists import past_indexes, ratings
+from processors.inspections.checkpoints import by_visit, worst_of
+from processors.lives import Findings
+from processors.units import RunningUnits, UnitLife
+from processors.weeks import to_microseconds
+from schemas.lives import HoursPerDay, InspectedLife, MarginLife
+from schemas.outputs import Inspection
+from schemas.records import Flags, Floats, Integers
+
+
+class Clock(NamedTuple):
+    """Running time, sped up by stress. For most lives it is the calendar."""
+
+    fleet: Fleet
+    settings: InspectedLife | None
+    assets: Sequence[str]
+    now: datetime
+
+    @property
+    def hours(self) -> HoursPerDay:
+        return self.settings.hours_per_day if isinstance(self.settings, MarginLife) else 24.0
+
+    @property
+    def pace(self) -> Floats:
+        """Over a year, relative to the calendar."""
+        pace: Floats = self._stress * self.fleet.hours.shares(self.hours, self.assets, self.now).mean(axis=1)
+        return np.maximum(pace, 1e-6)
+
+    def since(self, start_us: Integers) -> Floats:
+        weeks: Floats = self._stress * self.fleet.hours.since(self.hours, self.assets, start_us, self.now)
+        return weeks
+
+    def ahead(self, spans: Floats) -> Floats:
+        weeks: Floats = self._stress[:, None] * self.fleet.hours.ahead(self.hours, self.assets, self.now, spans)
+        return weeks
+
+    @property
+    def _stress(self) -> Floats:
+        if not isinstance(life := self.settings, MarginLife):
+            return np.ones(len(self.assets))
+        return np.array([life.stress * life.stress_at.get(asset, 1.0) for asset in self.assets])
+
+
+class Standing(NamedTuple):
+    units: RunningUnits
+    inspections: list[Inspection | None]
+    findings: Findings
+    """Those past the limit are left out."""
+    spent: Flags
+    clock: Clock
+
+
+def standing_of(fleet: Fleet, name: str, now: datetime, blind: bool = False) -> Standing:
+    """The part must have a gauge. `blind` leaves every finding out."""
+    units, gauge, checklist = (
+        fleet.ledger.units[name].running(),
+        fleet.config.gauge(name),
+        fleet.config.checklist_of(name),
+    )
+    assert gauge is not None
+    found = [None if blind else worst_of(each, gauge) for each in units.inspections]
+    if checklist and checklist.whole == name and not blind:
+        rated = ratings(fleet, checklist)
+        for at, (asset, own) in enumerate(zip(units.assets, found, strict=True)):
+            if asset in rated and to_microseconds(rated[asset].inspected) >= units.installed_us[at]:
+                found[at] = max(filter(None, (own, rated[asset].finding)))
+    clock = Clock(fleet, fleet.config.parts[name].inspected, units.assets, now)
+    spent = np.array([bool(each and gauge.is_spent(each.value)) for each in found], np.bool_)
+    ages, since = clock.since(units.installed_us), clock.since(times_us(found, units))
+    values = np.where(spent, np.nan, [each.value if each else np.nan for each in found])
+    return Standing(units, found, Findings(ages, np.maximum(ages - since, 0), values), spent, clock)
+
+
+def times_us(inspections: Sequence[Inspection | None], units: RunningUnits) -> Integers:
+    """That of the installation stands in for a lacking one."""
+    pairs = zip(inspections, units.installed_us.tolist(), strict=True)
+    return np.array([to_microseconds(each.time) if each else installed for each, installed in pairs], np.int64)
+
+
+def inspected_lives(fleet: Fleet, name: str, now: datetime) -> list[UnitLife]:
+    """Every life so far, with one finding for each visit."""
+    gauge, checklist = fleet.config.gauge(name), fleet.config.checklist_of(name)
+    assert gauge is not None
+    indexes = past_indexes(fleet, checklist, now) if checklist and checklist.whole == name else {}
+    lives = []
+    for life in sorted(fleet.ledger.units[name].lives(now)):
+        rolled_up = (each for each in indexes.get(life.asset, ()) if life.installed <= each.time <= life.ended)
+        lives.append(life._replace(inspections=tuple(by_visit(sorted([*life.inspections, *rolled_up]), gauge))))
+    return lives

@@ -1,0 +1,4 @@
+"""Exchanges and their cost over decades, under each policy.
+
+costs -> policies -> simulation -> view
+"""

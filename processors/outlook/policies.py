@@ -1,0 +1,77 @@
+"""When a policy exchanges a unit. Its age or its finding is the one with the least present value for ever."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from processors.lives import Life
+from processors.outlook.costs import Prices
+from processors.remaining.spans import WEEKS, tabulated
+from processors.risk.model import Chances
+from schemas.records import Floats
+
+_POOL, _MOST_VISITS = 40_000, 150
+# Without interest the present value for ever has no end, and this gives the least cost a year instead.
+_LEAST_DISCOUNT = 1e-9
+_WORTHWHILE = 0.999
+
+
+class Foresight(NamedTuple):
+    """Simulated lives, sorted by their length. Each is exchanged `ahead` of its failure, or fails if that is 0."""
+
+    lives: Floats
+    ahead: Floats
+    worn: float | None
+    """From which a finding leads to an exchange."""
+
+
+def best_age(new: Chances, prices: Prices, discount: float) -> float:
+    """In weeks. Infinite if none beats running to failure."""
+    discount = max(discount, _LEAST_DISCOUNT)
+    rough = _for_ever(WEEKS, tabulated(new)[0], prices, discount)
+    if not rough.min() < _WORTHWHILE * rough[-1]:
+        return math.inf
+    ages = np.linspace(0, 1.2 * WEEKS[1 + rough.argmin()], 4_000)
+    return float(ages[1 + _for_ever(ages, new(ages), prices, discount).argmin()])
+
+
+def by_inspection(
+    life: Life, every: float, longest: float, prices: Prices, discount: float, random: np.random.Generator
+) -> Foresight | None:
+    """Times are on the life's own clock. Where inspections are very many, only some of them are simulated."""
+    every *= math.ceil(longest / every / _MOST_VISITS)
+    ages = np.full(math.ceil(longest / every), every).cumsum()
+    if (courses := life.courses(_POOL, ages, random)) is None:
+        return None
+    order = courses.fails_weeks.argsort()
+    fails, worst = (
+        np.minimum(courses.fails_weeks[order], ages[-1] + every),
+        np.maximum.accumulate(courses.worn[order], axis=1),
+    )
+    seen = courses.worn[order][ages < fails[:, None]]
+    levels = np.unique(np.quantile(seen, 1 - np.linspace(0, 1, 60) ** 2, method="lower")) if len(seen) else np.zeros(0)
+    best = math.inf, Foresight(fails, 0 * fails, None)
+    for level in (math.inf, *levels[::-1].tolist()):
+        ends = np.minimum(np.append(ages, np.inf)[(worst < level).sum(axis=1)], fails)
+        worth = np.exp(-max(discount, _LEAST_DISCOUNT) * ends)
+        cost = np.where(ends < fails, prices.planned, prices.failure) @ worth / (1 - worth).sum()
+        if cost < _WORTHWHILE * best[0]:
+            best = cost, Foresight(fails, fails - ends, level if level < math.inf else None)
+    return best[1]
+
+
+def by_warning(ahead: float, share: float) -> Foresight:
+    """That share of the failures is seen coming, whatever the unit's age."""
+    return Foresight(np.zeros(1_000), ahead * np.diff(np.floor(np.arange(1_001) * share)), None)
+
+
+def _for_ever(ages: Floats, failed: Floats, prices: Prices, discount: float) -> Floats:
+    """For an exchange at each age but the first."""
+    worth = np.exp(-discount * (ages[1:] + ages[:-1]) / 2)
+    cycle = (worth * (1 - (failed[1:] + failed[:-1]) / 2) * np.diff(ages)).cumsum()
+    cost = prices.failure * (worth * np.diff(failed)).cumsum() + prices.planned * np.exp(-discount * ages[1:]) * (
+        1 - failed[1:]
+    )
+    ratio: Floats = cost / cycle
+    return ratio
