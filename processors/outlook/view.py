@@ -46,6 +46,9 @@ def outlook_of(planner: Planner, now: datetime, years: int, budget: float | None
 def outlook_notes(outlook: Outlook) -> Iterator[Note]:
     if free := [name for name, each in outlook.parts.items() if not each.exchange_cost]:
         yield Note("no_price", f"These cost nothing here: {listed(free)}. Give each a `price`.")
+    budget = outlook.strategies[-1].budget
+    if budget is not None and (dear := [name for name, each in outlook.parts.items() if each.exchange_cost > budget]):
+        yield Note("over_budget", f"One exchange costs more than the budget for {listed(dear)}, so none is planned.")
     if harmless := [name for name, each in outlook.parts.items() if 0 < each.exchange_cost == each.failure_cost]:
         finding = f"A failure costs no more than a planned exchange for {listed(harmless)}, so no early one pays."
         yield Note("no_failure_cost", f"{finding} Add outlook = {{ failure_cost = ... }}.")

@@ -40,7 +40,7 @@ def test_the_edp_example_prints_what_its_page_shows(work, public_data, monkeypat
     assert "the installation dates" in alerts[0]["assumed"]
 
 
-@pytest.mark.parametrize("page", ["docs/methods.md"])
+@pytest.mark.parametrize("page", ["docs/methods.md", "docs/inspections.md", "docs/outlook.md"])
 def test_the_worked_examples_are_those_of_the_files_and_give_what_is_shown(work, monkeypatch, page):
     shutil.copytree(ROOT / "examples", work.folder / "examples")
     monkeypatch.chdir(work.folder)
