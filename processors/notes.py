@@ -107,7 +107,7 @@ def _assets(planner: Planner) -> Iterator[Note]:
         )
     silent: dict[str, list[str]] = {}
     for name, units in running.items():
-        if sending or ((model := planner.own_model(name)) and model.thresholds):
+        if (sending and not planner.config.gauge(name)) or ((model := planner.own_model(name)) and model.thresholds):
             for asset in dict.fromkeys(units.assets):
                 if asset not in sending:
                     silent.setdefault(asset, []).append(name)

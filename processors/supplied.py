@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import UTC, date, datetime, time
+from fnmatch import fnmatchcase
 
 from schemas.config import Config
 from schemas.events import UNIT_EVENTS, Event
@@ -41,6 +42,8 @@ def _installations(config: Config, logged: Sequence[Event], sending: Collection[
     for name, part in config.parts.items():
         for asset in sorted(assets) if part.life or part.planned or part.thresholds or name in first else ():
             own, day = first.get(name, {}).get(asset, {}), dates.get(asset, dates.get(EVERY_ASSET))
+            if not (own or any(fnmatchcase(asset, pattern) for pattern in part.assets)):
+                continue
             for place in {*part.places, *own} - {""} or {""}:
                 known = own.get(place)
                 if day and (known is None or (known.type != "installed" and known.time > _midnight(day))):

@@ -109,6 +109,7 @@ class Part(Section, frozen=True, kw_only=True):
     per_exchange: _PerExchange = 1
     kit: dict[str, _PerExchange] = field(default_factory=dict)
     causes: dict[str, Annotated[float, Meta(ge=0, le=1)]] = field(default_factory=dict)
+    assets: tuple[Text, ...] = ("*",)
     places: dict[str, dict[str, Text]] = field(default_factory=dict)
     min_order: Quantity = 1
     pack: Quantity = 1

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sparecast import InputError
 from stream.config_file import parse_config
-from tests.inspections.parts import GRADED, LIVES, STATION, YEAR, found, installed, pad
+from tests.inspections.parts import GRADED, LIVES, STATION, YEAR, found, installed, life, pad
 from tests.stocking.parts import part
 from tests.support import PUBLISHED, at, codes, event, planner_for, reorders, week_of_records
 
@@ -113,10 +113,10 @@ def test_a_unit_with_a_sensor_has_a_remaining_life_too():
 def test_any_finding_of_any_age_gives_a_distribution_and_dates(model, worn, age, since):
     value = {"wiener": 110 * worn, "margin": 1 - worn, "grades": 1 + round(3 * worn), "linear": 100 * worn}[model]
     decision, planner = decided(pad(model), installed(-20 - age), found(-20, value), years=since - 20)
-    (life,) = planner.remaining_life()
+    (left,) = planner.remaining_life()
     assert (sum(decision.forecasts[0].pmf), min(decision.forecasts[0].pmf) >= 0) == (pytest.approx(1), True)
-    assert decision.forecasts[0].as_of.date() <= life.earliest <= life.latest
-    assert all(each.low <= each.middle <= each.high for each in life.band)
+    assert decision.forecasts[0].as_of.date() <= left.earliest <= left.latest
+    assert all(each.low <= each.middle <= each.high for each in left.band)
 
 
 @pytest.mark.parametrize(
@@ -154,3 +154,9 @@ def test_the_service_agrees_with_replay_and_shows_the_band(service, work):
     assert [each["colour"] for each in service.items("conditions")] == ["red"]
     assert all("21.0%" in service.http.get(path).text for path in ("/turbine?name=S1", "/fleet"))
     assert 'class="band main"' in service.http.get("/turbine?name=T0").text
+
+
+def test_commissioning_puts_no_pad_into_the_substation():
+    config = pad("wiener", "", 'assets = ["T*"]') + part("station", life("linear"), 'assets = ["S1"]')
+    decision, _ = decided(config + "[log.commissioned]\nT1 = 2020-01-01\nS1 = 2010-01-01")
+    assert [(each.part, each.asset) for each in decision.risks] == [("pad", "T1"), ("station", "S1")]
