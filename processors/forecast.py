@@ -18,6 +18,7 @@ from processors.targets.seasons import season_of
 from schemas.config import Part
 from schemas.outputs import Forecast, Origins
 from schemas.records import Floats
+from schemas.wording import listed
 
 
 class Level(NamedTuple):
@@ -61,7 +62,7 @@ def assess(
     policy, position = policy_for(demand, part, rule, horizon), stock.position
     risks = [each for need in needs for each in need.risks]
     behind = [name, *(each for source in sources for each in source.parts)]
-    assumed = [*(parts[each].assumed for each in behind), *(need.assumed for need in needs)]
+    assumed = [*(parts[each].assumed for each in behind), *(need.assumed for need in needs), _worn_together(risks)]
     forecast = Forecast(
         as_of=now,
         part=name,
@@ -89,3 +90,18 @@ def assess(
         cost_per_day=float(costs.per_day(chances, np.array(policy.target))) if costs else None,
     )
     return Assessment(forecast, demand, policy, needs)
+
+
+def _worn_together(risks: Sequence[UnitRisks]) -> tuple[str, ...]:
+    """One visit may mend both with one spare, which only a person can tell."""
+    if sum(bool(each.inspections) for each in risks) < 2:
+        return ()
+    worn = Counter(
+        asset
+        for each in risks
+        for asset in {
+            each.units.assets[at] for at, found in enumerate(each.inspections) if found and each.probability[at] > 0.5
+        }
+    )
+    both = sorted(asset for asset, parts in worn.items() if parts > 1)
+    return (f"that the linked parts that were found worn in {listed(both)} take a spare each",) if both else ()

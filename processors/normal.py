@@ -6,6 +6,9 @@ import numpy as np
 
 from schemas.records import Floats
 
+Z = 1.959964
+"""Of a 95% interval."""
+
 
 def log_upper_tail(z: Floats) -> Floats:
     from scipy.special import log_ndtr

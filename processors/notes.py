@@ -11,6 +11,7 @@ from processors.planner import Planner
 from processors.weekly_counts import WeeklyCounts
 from schemas.config import Config
 from schemas.links import Links
+from schemas.lives import MarginLife
 from schemas.models import Fitted, FittedLife
 from schemas.outputs import Note
 from schemas.wording import listed, quoted, suggestion
@@ -68,6 +69,9 @@ def model_notes(config: Config, fitted: Mapping[str, Fitted]) -> Iterator[Note]:
 def _parts(planner: Planner) -> Iterator[Note]:
     planned = set(planner.planned_parts)
     for name, part in planner.config.parts.items():
+        stressed = part.life.stress_at if isinstance(part.life, MarginLife) else {}
+        if strays := [each for each in stressed if not planner.ledger.units[name].has_unit(each)]:
+            yield Note("stress_unused", f"`stress_at` names {listed(strays)}, where no unit of {name} runs.")
         if part.inspected and not planner.own_model(name):
             lack = f"The life of {name} lacks {listed(part.inspected.needed)}, so its units add no demand."
             yield Note("life_not_fitted", f"{lack} Give them, or use `sparecast fit`.")

@@ -142,8 +142,8 @@ class Planner:
     def _uninspected(self, name: str, now: datetime) -> Iterable[concerns.Concern]:
         if name not in self.config.parts or not self.config.gauge(name):
             return ()
-        standing = standing_of(self.fleet, name, now)
-        due = due_in_weeks(self.fleet, name, standing, self.inspected_life(name))
+        standing = standing_of(self.fleet, name, life := self.inspected_life(name), now)
+        due = due_in_weeks(self.fleet, name, standing, life)
         return concerns.overdue_inspections(name, standing.units, due, self.config, now)
 
     def _next_alert_state(self, assessment: Assessment) -> AlertState | None:

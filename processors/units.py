@@ -185,11 +185,13 @@ class Units:
     def _finding(self, event: Event, unit: Unit) -> Inspection | None:
         gauge, value, age = self._gauge, event.value, event.time - unit.installed
         if gauge is None or value is None:
+            if all(each.code != "finding_unused" for each in self.notes):
+                self._note("finding_unused", event, "changes nothing, nor do later ones. Only some lives read findings")
             return None
         if not gauge.allows(value):
             self._note("impossible_value", event, f"is not {gauge.words}, so it is left out")
             return None
-        at_exchange = not age and unit.started_by != "installed"
+        at_exchange = age < _SHORTEST_LIKELY_LIFE and unit.started_by != "installed"
         # Taken for the new unit's, the finding that led to an exchange would order its spare a second time.
         if gauge.is_spent(value) and (at_exchange or (unit.started_by == "failed" and age <= self._part.repair_window)):
             finding = f"is past the limit, and is taken to be about the unit that the `{unit.started_by}` ended"
@@ -197,7 +199,9 @@ class Units:
             return None
         if at_exchange and gauge.worn(value) > 0:
             self._note(
-                "finding_at_exchange", event, "counts for the new unit. If it is the old one's, give it an earlier hour"
+                "finding_at_exchange",
+                event,
+                "counts for the new unit. If it is the old one's, date it before the exchange",
             )
         return Inspection(event.time, value, event.checkpoint, event.id)
 

@@ -69,6 +69,11 @@ def known(key: Key, name: str, names: Iterable[str], what: str) -> Iterator[Mist
         yield Mistake(key, f"{quoted(name)} is no {what}. {suggestion(name, choices)}")
 
 
+def within(key: Key, span: Duration, least: str, most: str) -> Iterator[Mistake]:
+    if not Duration.parse(least) <= span <= Duration.parse(most):
+        yield Mistake(key, f"Must be from {least} to {most}. Check the unit.")
+
+
 def _build(kind: Any, value: Any, key: Key, mistakes: list[Mistake]) -> Any:
     kind = _without_none(kind)
     if models := _by_model(kind):

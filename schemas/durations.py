@@ -7,8 +7,8 @@ from typing import Self
 from schemas.wording import quoted
 
 WEEK = timedelta(weeks=1)
-_YEAR_SECONDS = 365.25 * 86_400
-YEAR_WEEKS = 365.25 / 7
+YEAR_DAYS = 365.25
+YEAR_WEEKS, _YEAR_SECONDS = YEAR_DAYS / 7, YEAR_DAYS * 86_400
 _UNITS = {
     "s": (1.0, "second"),
     "min": (60.0, "minute"),

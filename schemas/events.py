@@ -21,7 +21,6 @@ EventType = Literal[
 ]
 EVENT_TYPES: tuple[EventType, ...] = get_args(EventType)
 """In the order in which events of one instant apply."""
-ORDER_EVENTS = frozenset({"ordered", "received", "cancelled"})
 UNIT_EVENTS = frozenset({"removed", "failed", "replaced", "installed", "inspected"})
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from schemas.config import Config, Part
-from schemas.config_shape import Key, Mistake, known
+from schemas.config_shape import Key, Mistake, known, within
 from schemas.durations import Duration
 from schemas.lives import GradesLife, LinearLife, MarginLife, Matrix, WienerLife
-from schemas.outlet_sense import within
 from schemas.upkeep import Checklist
 
 # Published matrices are rounded to two digits.
@@ -19,7 +18,11 @@ def inspection_mistakes(key: Key, part: Part) -> Iterator[Mistake]:
         if span is not None:
             yield from within((*key, *where), span, "1w", "500y")
     if not (life := part.inspected):
+        if part.outlook.inspection_cost:
+            yield Mistake((*key, "outlook", "inspection_cost"), "Has an effect only on an inspected life.")
         return
+    if part.outlook.warning:
+        yield Mistake((*key, "outlook", "warning"), "Has no effect here, since the findings are the warning.")
     key, lacking = (*key, "life"), [name for name, value in life.needed.items() if value is None]
     if 0 < len(lacking) < len(life.needed):
         yield Mistake(key, f"Lacks `{lacking[0]}`. Give all of {', '.join(life.needed)}, or leave all to `fit`.")
@@ -48,6 +51,8 @@ def _wiener(key: Key, life: WienerLife) -> Iterator[Mistake]:
 def _margin(key: Key, life: MarginLife) -> Iterator[Mistake]:
     if bool(life.cycles) != bool(life.cycles_per_day) or (life.cycles and life.hours_per_day != 24):
         yield Mistake(key, "Give both `cycles` and `cycles_per_day`, and then no `hours_per_day`.")
+    if life.cycles and life.scale is not None:
+        yield Mistake((*key, "cycles"), "Takes the place of `scale`. Remove one of them.")
     if life.grades and (list(life.grades) != sorted(life.grades, reverse=True) or not life.grades[0]):
         yield Mistake((*key, "grades"), "Must fall from the best grade to the worst, as in [1, 0.7, 0.37, 0].")
 
@@ -75,7 +80,8 @@ def _matrix(key: Key, matrix: Matrix, life: GradesLife) -> Iterator[Mistake]:
         yield Mistake(key, "A new unit would not last one step. Give a shorter `step`.")
 
 
-def checklist_mistakes(config: Config, parts: Sequence[str]) -> Iterator[Mistake]:
+def upkeep_mistakes(config: Config, parts: Sequence[str]) -> Iterator[Mistake]:
+    """Those that only the whole configuration shows."""
     yield from within(("maintenance", "service_every"), config.maintenance.service_every, "1w", "50y")
     for name, checklist in config.checklists.items():
         key = "checklists", name

@@ -88,7 +88,7 @@ class WienerLife(Section, frozen=True, kw_only=True):
         way = self.limit - self.new
         # Measuring error can make a unit look a little better than new.
         best = self.new - math.copysign(4 * self.reserve_sd, way)
-        worst = self.new + _ABSURD * way if way > 0 or self.limit < 0 else 0.0 if self.limit else way
+        worst = max(self.new + _ABSURD * way, 0.0 if self.limit > 0 > way else -math.inf)
         words = f"a reading that is {self.new:.10g} when new and {self.limit:.10g} at the limit"
         return Gauge(words, self.new, self.limit, self.limit, (best, worst))
 
@@ -178,6 +178,11 @@ class LinearLife(Section, frozen=True, kw_only=True):
 InspectedLife = WienerLife | MarginLife | GradesLife | LinearLife
 """Each has a `gauge`, and the keys that are `needed` for a forecast, which may be left to a fit."""
 LifeSettings = WeibullLife | ExponentialLife | InspectedLife
+
+
+def hours_of(settings: object) -> HoursPerDay:
+    """Of a life or a plan. Those that have no such key go by the calendar."""
+    return getattr(settings, "hours_per_day", 24.0)
 
 
 def is_complete(life: InspectedLife) -> bool:

@@ -267,7 +267,8 @@ class ModelState(Struct, frozen=True, kw_only=True):
     """The name of the model that a file last gave."""
     tried: datetime | None = None
     failures: int = 0
-    asset_weeks: int = 0
+    observations: int = 0
+    """The recorded weeks of all assets, or else the inspections."""
     outcome: Literal["", "adopted", "kept", "failed"] = ""
     reason: str = ""
 

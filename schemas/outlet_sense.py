@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from urllib.parse import urlsplit
 
 from schemas.config import Config
-from schemas.config_shape import Key, Mistake
-from schemas.durations import Duration
+from schemas.config_shape import Key, Mistake, within
 from schemas.outlets import PURCHASING, Endpoint, Notify, Purchasing
 from schemas.wording import quoted, suggestion
 
@@ -93,8 +92,3 @@ def _web_address(key: Key, url: str) -> Iterator[Mistake]:
         yield Mistake(key, "Must be a web address such as https://erp.example.")
     elif "@" in urlsplit(url).netloc:
         yield Mistake(key, "Must hold no user or password. Use `username` and `secret_env`.")
-
-
-def within(key: Key, span: Duration, least: str, most: str) -> Iterator[Mistake]:
-    if not Duration.parse(least) <= span <= Duration.parse(most):
-        yield Mistake(key, f"Must be from {least} to {most}. Check the unit.")

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 
 from schemas.config import MOST_LIVES_PER_HORIZON, MOST_PER_EXCHANGE, Config, Part
-from schemas.config_shape import Key, Mistake, known
+from schemas.config_shape import Key, Mistake, known, within
 from schemas.durations import Duration
-from schemas.inspection_sense import checklist_mistakes, inspection_mistakes
+from schemas.inspection_sense import inspection_mistakes, upkeep_mistakes
 from schemas.links import Links, cycle_among
-from schemas.lives import HoursPerDay
-from schemas.outlet_sense import within
+from schemas.lives import hours_of
 from schemas.stocking import Usage
 
 _LONGEST_WAIT = Duration.parse("20y")
@@ -31,7 +30,7 @@ def part_mistakes(config: Config, names: Mapping[str, list[str]]) -> Iterator[Mi
         yield from _references(key, part, names)
         yield from _usage((*key, "usage"), part.usage or Usage())
     yield from _site(config)
-    yield from checklist_mistakes(config, names["parts"])
+    yield from upkeep_mistakes(config, names["parts"])
 
 
 def link_mistakes(parts: Mapping[str, Part]) -> Iterator[Mistake]:
@@ -90,7 +89,7 @@ def _references(key: Key, part: Part, names: Mapping[str, list[str]]) -> Iterato
         for name in getattr(part, link):
             yield from known((*key, link, name), name, names["parts"], "part")
     for table in ("life", "planned"):
-        hours: HoursPerDay = getattr(getattr(part, table), "hours_per_day", 24.0)
+        hours = hours_of(getattr(part, table))
         if isinstance(hours, str):
             yield from known((*key, table, "hours_per_day"), hours, thresholds, "threshold")
         elif not (any(hours) if isinstance(hours, tuple) else hours):

@@ -3,10 +3,9 @@
 from msgspec.structs import replace
 
 from schemas.config import USUAL_SERVICE_LEVEL, Config, Part
+from schemas.durations import YEAR_DAYS
 from schemas.links import Links
 from schemas.stocking import Costs
-
-_DAYS_A_YEAR = 365.25
 
 
 def priced(config: Config) -> Config:
@@ -25,7 +24,7 @@ def priced(config: Config) -> Config:
 
 
 def _priced(part: Part, per_turbine: int, costs: Costs) -> Part:
-    holding = (part.price or 0) * (costs.storage_rate + costs.capital_rate) / _DAYS_A_YEAR
+    holding = (part.price or 0) * (costs.storage_rate + costs.capital_rate) / YEAR_DAYS
     stoppage = costs.per_stoppage / max(7 * part.lead_time.weeks, 1)
     # 44 missing bolts stop one turbine, and not 44.
     downtime = (costs.standstill_per_day + stoppage) / per_turbine if part.critical else 0

@@ -5,10 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from processors.normal import Z
 from schemas.config import Config
 from schemas.models import Fitted, Hazard, InspectionFit, LearntLife, PartFit
-
-_Z = 1.96
 
 
 class Estimate(NamedTuple):
@@ -20,7 +19,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def from_log(cls, value: float, error: float) -> "Estimate":
-        return cls(*(math.exp(min(value + each * _Z * error, 700)) for each in (0, -1, 1)))
+        return cls(*(math.exp(min(value + each * Z * error, 700)) for each in (0, -1, 1)))
 
     def __str__(self) -> str:
         return f"{figure(self.value)} ({figure(self.low)} to {figure(self.high)})"
@@ -78,7 +77,9 @@ def estimate_rows(fit: InspectionFit) -> dict[str, str]:
 def _as_toml(value: object) -> str:
     if not isinstance(value, dict):
         return json.dumps(value)
-    names = {key: key if key.isidentifier() else json.dumps(key) for key, each in value.items() if each != {}}
+    names = {
+        key: key if key.isidentifier() else json.dumps(key) for key, each in value.items() if each not in ({}, None)
+    }
     return "{ " + ", ".join(f"{name} = {_as_toml(value[key])}" for key, name in names.items()) + " }"
 
 

@@ -55,8 +55,8 @@ class Refitter:
         # Counts as an attempt, or the schedule would bring the model back at once.
         self._store(
             [
-                (states[name], ModelState(part=name, tried=now, failures=failures, asset_weeks=asset_weeks))
-                for name, (failures, asset_weeks) in known.items()
+                (states[name], ModelState(part=name, tried=now, failures=failures, observations=observations))
+                for name, (failures, observations) in known.items()
             ]
         )
 

@@ -71,7 +71,8 @@ class Walk:
         part, running = self._config.parts[name], self._fleet.ledger.units[name].running()
         units, probability = list(zip(running.assets, running.places, strict=True)), None
         if sources := self._sources.get(method, {}).get(name):
-            found = assess(self._fleet, name, sources, now, age_only=method == "age_only")
+            blind = method == "age_only" or (method == "published" and bool(part.inspected))
+            found = assess(self._fleet, name, sources, now, age_only=blind)
             mean, policy, horizon = found.forecast.expected, found.policy, found.forecast.horizon_weeks
             probability = found.own_risks.probability if found.own_risks else None
         else:
@@ -112,7 +113,11 @@ class Walk:
 
     def _models(self) -> dict[Method, ModelFor]:
         parts = self._config.parts
-        configured = fitted_or_configured(self._config, {})
+        adopted = {name: state.model for name, state in self._states.items() if state.model}
+        # The other methods know an inspected life as well, and only lack the findings.
+        configured = fitted_or_configured(
+            self._config, {name: each for name, each in adopted.items() if parts[name].inspected}
+        )
 
         def by_age(name: str, horizon: float) -> Model | None:
             life = self._by_age.get(name)
@@ -123,7 +128,6 @@ class Walk:
                 return configured(name, horizon)
             return GivenModel("published", name, *self._published[name], horizon, renewals=False)
 
-        adopted = {name: state.model for name, state in self._states.items() if state.model}
         return {"sparecast": fitted_or_configured(self._config, adopted), "age_only": by_age, "published": published}
 
     def _used(self, name: str, now: datetime) -> Integers:

@@ -6,6 +6,7 @@ import numpy as np
 
 from processors.fitting.contest import Contest, Trial
 from processors.fitting.likelihood import Spans
+from processors.normal import Z
 from schemas.models import Form
 from schemas.records import Floats
 
@@ -54,7 +55,7 @@ def kaplan_meier(lives: Spans) -> Survival:
     at_risk = np.searchsorted(np.sort(lives.start), ages) - np.searchsorted(np.sort(lives.stop), ages)
     share = np.cumprod(1 - failed / at_risk)
     spread = np.sqrt(np.cumsum(failed / at_risk / np.maximum(at_risk - failed, 1)))
-    power = np.exp(1.96 * spread / -np.log(np.maximum(share, 1e-300)))
+    power = np.exp(Z * spread / -np.log(np.maximum(share, 1e-300)))
     return Survival(ages, share, share**power, share ** (1 / power))
 
 

@@ -27,8 +27,8 @@ def is_due(fleet: Fleet, state: ModelState, now: datetime) -> bool:
     last = state.tried or (state.model.until if state.model else None)
     if last is None or now - last >= fleet.config.fitting.refit_every:
         return True
-    failures, asset_weeks = evidence(fleet, state.part, now)
-    return bool(state.tried) and (failures > _GROWTH * state.failures or asset_weeks > _GROWTH * state.asset_weeks)
+    failures, observations = evidence(fleet, state.part, now)
+    return bool(state.tried) and (failures > _GROWTH * state.failures or observations > _GROWTH * state.observations)
 
 
 def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
@@ -42,12 +42,12 @@ def evidence(fleet: Fleet, part: str, now: datetime) -> tuple[int, int]:
 
 
 def refit(fleet: Fleet, state: ModelState, now: datetime) -> ModelState:
-    failures, asset_weeks = evidence(fleet, state.part, now)
-    state = replace(state, tried=now, failures=failures, asset_weeks=asset_weeks)
+    failures, observations = evidence(fleet, state.part, now)
+    state = replace(state, tried=now, failures=failures, observations=observations)
     if fleet.config.parts[state.part].inspected:
         fit = study_inspections(fleet, state.part, now).fit
         if fit.model is None:
-            return replace(state, outcome="failed", reason=fit.explanation.partition(" The configured life stays")[0])
+            return replace(state, outcome="failed", reason=fit.explanation)
         return replace(state, model=fit.model, outcome="adopted", reason=fit.explanation)
     if not fleet.config.parts[state.part].can_be_fitted:
         return replace(state, outcome="", reason="Its demand is configured, and does not come from a Weibull life.")

@@ -13,8 +13,8 @@ from schemas.outputs import Inspection
 _ONE_VISIT = timedelta(days=1)
 
 
-def worst_of(inspections: Sequence[Inspection], gauge: Gauge) -> Inspection | None:
-    """They are in the order of their times."""
+def in_force(inspections: Sequence[Inspection], gauge: Gauge) -> list[Inspection]:
+    """They are given in the order of their times, and returned with the worst first."""
     seen: dict[str, datetime] = {}
     standing = []
     for each in reversed(inspections):
@@ -22,7 +22,11 @@ def worst_of(inspections: Sequence[Inspection], gauge: Gauge) -> Inspection | No
             break
         if seen.setdefault(each.checkpoint, each.time) == each.time:
             standing.append(each)
-    return max(standing, key=lambda each: (gauge.worn(each.value), each.time), default=None)
+    return sorted(standing, key=lambda each: (gauge.worn(each.value), each.time), reverse=True)
+
+
+def worst_of(inspections: Sequence[Inspection], gauge: Gauge) -> Inspection | None:
+    return next(iter(in_force(inspections, gauge)), None)
 
 
 def visit_ends(times: Sequence[datetime]) -> Iterator[int]:

@@ -47,8 +47,10 @@ def colours(fleet: Fleet, name: str, standing: Standing) -> list[Colour]:
 def due_in_weeks(fleet: Fleet, name: str, standing: Standing, life: Life | None) -> Floats:
     """From the clock's now. A unit that is spent needs an exchange, and no further look."""
     units, usual, now_us = standing.units, usual_weeks(fleet.config, name), to_microseconds(standing.clock.now)
-    found_us = times_us(standing.inspections, units)
-    last_us = np.maximum(found_us, times_us([each[-1] if each else None for each in units.inspections], units))
+    found_us = times_us(standing.inspections, units.installed_us)
+    last_us = np.maximum(
+        found_us, times_us([each[-1] if each else None for each in units.inspections], units.installed_us)
+    )
     due = (last_us - now_us) / WEEK_US + [_by_colour(usual, each) for each in colours(fleet, name, standing)]
     if life and (left := life.left_weeks(standing.findings)) is not None:
         due = np.minimum(

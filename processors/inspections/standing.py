@@ -8,11 +8,11 @@ import numpy as np
 
 from processors.fleet import Fleet
 from processors.inspections.checklists import past_indexes, ratings
-from processors.inspections.checkpoints import by_visit, worst_of
-from processors.lives import Findings
+from processors.inspections.checkpoints import by_visit, in_force
+from processors.lives import Findings, Life
 from processors.units import RunningUnits, UnitLife
 from processors.weeks import to_microseconds
-from schemas.lives import HoursPerDay, InspectedLife, MarginLife
+from schemas.lives import HoursPerDay, InspectedLife, MarginLife, hours_of
 from schemas.outputs import Inspection
 from schemas.records import Flags, Floats, Integers
 
@@ -27,7 +27,7 @@ class Clock(NamedTuple):
 
     @property
     def hours(self) -> HoursPerDay:
-        return self.settings.hours_per_day if isinstance(self.settings, MarginLife) else 24.0
+        return hours_of(self.settings)
 
     @property
     def pace(self) -> Floats:
@@ -59,31 +59,39 @@ class Standing(NamedTuple):
     clock: Clock
 
 
-def standing_of(fleet: Fleet, name: str, now: datetime, blind: bool = False) -> Standing:
+def standing_of(fleet: Fleet, name: str, life: Life | None, now: datetime, blind: bool = False) -> Standing:
     """The part must have a gauge. `blind` leaves every finding out."""
-    units, gauge, checklist = (
-        fleet.ledger.units[name].running(),
-        fleet.config.gauge(name),
-        fleet.config.checklist_of(name),
-    )
+    units, part = fleet.ledger.units[name].running(), fleet.config.parts[name]
+    gauge, checklist = fleet.config.gauge(name), fleet.config.checklist_of(name)
     assert gauge is not None
-    found = [None if blind else worst_of(each, gauge) for each in units.inspections]
+    clock, found = Clock(fleet, part.inspected, units.assets, now), list[Inspection | None]()
+    for at, inspections in enumerate(units.inspections):
+        own = [] if blind else in_force(inspections, gauge)
+        if life and len({each.time for each in own}) > 1 and not gauge.is_spent(own[0].value):
+            # A checkpoint that was seen long ago may be the worst by now.
+            same = Clock(fleet, part.inspected, [units.assets[at]] * len(own), now)
+            each = _findings(same, np.full(len(own), units.installed_us[at]), own)
+            own = [own[int(life.failure_probability(each, np.array([part.horizon_weeks])).argmax())]]
+        found.append(own[0] if own else None)
     if checklist and checklist.whole == name and not blind:
         rated = ratings(fleet, checklist)
-        for at, (asset, own) in enumerate(zip(units.assets, found, strict=True)):
+        for at, (asset, direct) in enumerate(zip(units.assets, found, strict=True)):
             if asset in rated and to_microseconds(rated[asset].inspected) >= units.installed_us[at]:
-                found[at] = max(filter(None, (own, rated[asset].finding)))
-    clock = Clock(fleet, fleet.config.parts[name].inspected, units.assets, now)
+                found[at] = max(filter(None, (direct, rated[asset].finding)))
     spent = np.array([bool(each and gauge.is_spent(each.value)) for each in found], np.bool_)
-    ages, since = clock.since(units.installed_us), clock.since(times_us(found, units))
-    values = np.where(spent, np.nan, [each.value if each else np.nan for each in found])
-    return Standing(units, found, Findings(ages, np.maximum(ages - since, 0), values), spent, clock)
+    findings = _findings(clock, units.installed_us, found)
+    return Standing(units, found, findings._replace(value=np.where(spent, np.nan, findings.value)), spent, clock)
 
 
-def times_us(inspections: Sequence[Inspection | None], units: RunningUnits) -> Integers:
+def times_us(inspections: Sequence[Inspection | None], installed_us: Integers) -> Integers:
     """That of the installation stands in for a lacking one."""
-    pairs = zip(inspections, units.installed_us.tolist(), strict=True)
+    pairs = zip(inspections, installed_us.tolist(), strict=True)
     return np.array([to_microseconds(each.time) if each else installed for each, installed in pairs], np.int64)
+
+
+def _findings(clock: Clock, installed_us: Integers, found: Sequence[Inspection | None]) -> Findings:
+    ages, since = clock.since(installed_us), clock.since(times_us(found, installed_us))
+    return Findings(ages, np.maximum(ages - since, 0), np.array([each.value if each else np.nan for each in found]))
 
 
 def inspected_lives(fleet: Fleet, name: str, now: datetime) -> list[UnitLife]:

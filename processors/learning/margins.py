@@ -14,11 +14,12 @@ from schemas.records import Floats
 from schemas.wording import counted
 
 _SHAPES = np.geomspace(0.3, 15, 800)
-_FEWEST, _SAMPLES = 5, 400
+_FEWEST, _FEWEST_ALONE, _SAMPLES = 5, 10, 400
 _TELLING_WEAR = 0.3
 
 
 def learn_margins(readings: Readings, life: MarginLife) -> Learnt:
+    readings, doubts = _believed(readings, life)
     aged, units = readings.age > 0, len(readings.ended)
     unit, wear = readings.life[aged], 1 - margins_of(readings.value[aged], life)
     last, worst, several = np.zeros(units), np.zeros(units), np.bincount(unit, minlength=units) > 1
@@ -48,7 +49,24 @@ def learn_margins(readings: Readings, life: MarginLife) -> Learnt:
     learnt = {"shape": rounded(shapes[chosen[0]]), "scale": f"{rounded(scales[0]):g}y"}
     words = f"The margin is fitted to {counted(len(wear), 'finding')}, which show where {ends.sum():,} lives end."
     kept = "" if bends else " Too few units were seen twice to show the curve's bend, so the configured shape stays."
-    return Learnt(words + kept, learnt, estimates)
+    return Learnt(words + kept + doubts, learnt | dict.fromkeys(("cycles", "cycles_per_day")), estimates)
+
+
+def _believed(readings: Readings, life: MarginLife) -> tuple[Readings, str]:
+    """Without what has a wrong age: lives that began long before the log, and all after an unlogged exchange."""
+    lives = (
+        readings.logged
+        if len(np.unique(readings.life[readings.logged[readings.life]])) >= _FEWEST_ALONE
+        else np.ones_like(readings.failed)
+    )
+    kept, ended, failed = lives[readings.life], readings.ended * lives, readings.failed & lives
+    grew = (np.diff(margins_of(readings.value, life)) > _TELLING_WEAR) & (np.diff(readings.life) == 0) & kept[1:]
+    for at in np.flatnonzero(grew)[::-1]:
+        unit = readings.life[at]
+        kept[at + 1 : readings.of(unit).stop], ended[unit], failed[unit] = False, readings.age[at], False
+    left_out = f" It leaves out {counted(int((~kept).sum()), 'finding')} whose unit may have been exchanged unlogged."
+    believed = readings._replace(life=readings.life[kept], age=readings.age[kept], value=readings.value[kept])
+    return believed._replace(ended=ended, failed=failed), left_out * (not kept.all())
 
 
 def _interval(samples: Floats, grain: float) -> Interval:

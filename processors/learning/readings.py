@@ -13,7 +13,7 @@ from schemas.durations import YEAR_WEEKS
 from schemas.models import Interval
 from schemas.records import Flags, Floats, Integers
 
-Z = 1.959964
+_FEWEST_GAPS = 6
 
 
 class Readings(NamedTuple):
@@ -26,6 +26,24 @@ class Readings(NamedTuple):
     """For each life, like the next two: its age at its end, or now."""
     failed: Flags
     installed_ago: Floats
+
+    @property
+    def gaps(self) -> Floats:
+        """Between successive findings."""
+        gaps: Floats = np.diff(self.age)[np.diff(self.life) == 0]
+        return gaps
+
+    @property
+    def logged(self) -> Flags:
+        """The lives whose start can be believed. Long before the first finding, the log may lack exchanges too."""
+        if len(self.gaps) < _FEWEST_GAPS:
+            return np.ones(len(self.ended), np.bool_)
+        first_ago = (self.installed_ago[self.life] - self.age).max()
+        logged: Flags = self.installed_ago <= first_ago + 2 * np.median(self.gaps)
+        return logged
+
+    def of(self, life: int) -> slice:
+        return slice(*np.searchsorted(self.life, [life, life + 1]))
 
 
 class Learnt(NamedTuple):

@@ -11,7 +11,7 @@ from processors.learning.readings import Learnt, Readings, readings_of, rounded
 from processors.learning.transitions import learn_transitions, yearly_rises
 from processors.learning.wear import learn_wear
 from schemas.config import Fitting
-from schemas.lives import GradesLife, InspectedLife, LinearLife, MarginLife, WienerLife, is_complete
+from schemas.lives import GradesLife, InspectedLife, LinearLife, MarginLife, WienerLife
 from schemas.models import InspectionFit, LearntLife
 from schemas.records import Floats
 
@@ -33,8 +33,6 @@ def study_inspections(fleet: Fleet, name: str, until: datetime) -> InspectionStu
         model = LearntLife(name="", until=until, explanation=explanation, life={"model": life.model, **learnt.life})
         if not model.suits(part):
             explanation, model = f"{explanation} That life is too short for the horizon, or too odd, to use.", None
-    if model is None:
-        explanation += " The configured life stays in use." if is_complete(life) else " It has no forecast until then."
     plain = yearly_rises(readings, life.gauge.new, life.gauge.end) if isinstance(life, GradesLife) else {}
     fit = InspectionFit(
         failures=int(readings.failed.sum()),

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from processors.learning.readings import Learnt, Readings, Z, rounded
+from processors.learning.readings import Learnt, Readings, rounded
+from processors.normal import Z
 from schemas.durations import YEAR_WEEKS, Duration
 from schemas.lives import GradesLife
 from schemas.models import Interval
@@ -17,7 +18,7 @@ from schemas.records import Floats
 from schemas.wording import counted, listed
 
 _FEWEST = 10
-_EARLY, _LATE = 0.75, 1.25
+_EARLY, _LATE, _ON_TIME = 0.74, 1.26, 0.2
 
 
 def learn_transitions(readings: Readings, life: GradesLife, age_bands: Sequence[float]) -> Learnt:
@@ -26,9 +27,13 @@ def learn_transitions(readings: Readings, life: GradesLife, age_bands: Sequence[
     }
     bands = {"": 0.0} | dict(sorted(bands.items(), key=lambda each: each[1]))
     counts, alive = np.zeros((len(bands), life.worst, life.worst)), int(life.gauge.limit) - 1
-    for age, before, after in _moves(readings, life):
-        counts[np.searchsorted(list(bands.values()), age + 0.01, "right") - 1, before - 1, after - 1] += 1
-    pooled, basis = counts.sum(axis=0), f"{counted(int(counts.sum()), 'move')} of about {life.step.words}"
+    for age, before, after, steps in _moves(readings, life):
+        row = counts[np.searchsorted(list(bands.values()), age + 0.01, "right") - 1, before - 1]
+        row[after - 1] += 1
+        # A shorter gap had less time for a move, so it counts as that much less of a stay.
+        row[before - 1] += (steps - 1) * (abs(steps - 1) > _ON_TIME)
+    counts = np.maximum(counts, 0)
+    pooled, basis = counts.sum(axis=0), f"{counted(round(counts.sum()), 'move')} of about {life.step.words}"
     thin = [grade for grade in range(alive) if pooled[grade].sum() < _FEWEST]
     estimates = {
         f"{before + 1} to {after + 1}{f' from {band}' * bool(band)}": _wilson(row[after], row.sum())
@@ -39,7 +44,7 @@ def learn_transitions(readings: Readings, life: GradesLife, age_bands: Sequence[
     }
     lack = f"under {_FEWEST} start from grade {listed(str(grade + 1) for grade in thin)}"
     if 0 in thin or (thin and not life.transitions) or not pooled[:alive, alive:].any():
-        gaps = np.diff(readings.age)[np.diff(readings.life) == 0]
+        gaps = readings.gaps
         hint = f" Findings usually lie {np.median(gaps):.2g} years apart, which would suit `step`." if len(gaps) else ""
         why = lack if thin else f"none reaches grade {alive + 1}"
         return Learnt(f"The findings are too few: they give {basis}, and {why}.{hint * (0 in thin)}", None, estimates)
@@ -60,20 +65,28 @@ def yearly_rises(readings: Readings, new: float, end: float) -> dict[str, float]
     return {f"plain_life_years{name}": rounded(1 / each.mean()) for name, each in means.items() if each.sum() > 0}
 
 
-def _moves(readings: Readings, life: GradesLife) -> Iterator[tuple[float, int, int]]:
-    """The age at the start of each, and its two grades."""
-    step, starts = life.step.weeks / YEAR_WEEKS, np.searchsorted(readings.life, np.arange(len(readings.ended) + 1))
+def _moves(readings: Readings, life: GradesLife) -> Iterator[tuple[float, int, int, float]]:
+    """The age at the start of each, its two grades, and its length in steps."""
+    step, limit = life.step.weeks / YEAR_WEEKS, int(life.gauge.limit)
     for unit, ended in enumerate(readings.ended):
-        own, since, before = slice(starts[unit], starts[unit + 1]), 0.0, 1
-        for age, grade in zip(readings.age[own], readings.value[own].astype(np.int64), strict=True):
-            if _EARLY * step <= age - since <= _LATE * step:
-                yield since, before, grade
-            if age - since >= _EARLY * step or not age:
-                since, before = age, grade
-        # A failure counts only in a step that is over, since the survivors of a running one are not counted yet.
-        over = readings.installed_ago[unit] >= since + step
-        if readings.failed[unit] and over and before < life.gauge.limit and ended - since <= _LATE * step:
-            yield since, before, int(life.gauge.limit)
+        ages, grades = readings.age[readings.of(unit)], readings.value[readings.of(unit)].astype(np.int64)
+        since, before = 0.0, int(grades[0]) if len(ages) and not ages[0] else 1
+        # A step counts only once it is over, or the bad news would come sooner than the good.
+        while before < limit and readings.installed_ago[unit] >= since + (1 - _ON_TIME) * step:
+            steps = (ages - since) / step
+            later = np.flatnonzero(steps >= _EARLY)
+            at = later[np.abs(steps[later] - 1).argmin()] if len(later) else None
+            found_spent = ((grades >= limit) & (steps > 0) & (steps <= 1)).any()
+            if found_spent or (at is None and readings.failed[unit] and ended - since <= _LATE * step):
+                yield since, before, max(limit, int(grades[(steps > 0) & (steps <= 1)].max(initial=0))), 1.0
+            elif at is not None and steps[at] <= _LATE:
+                yield since, before, int(grades[at]), float(steps[at])
+            if at is None:
+                break
+            since, before = ages[at], int(grades[at])
+            # What follows a spent unit's repair starts anew.
+            while before >= limit and (at := at + 1) < len(ages):
+                since, before = ages[at], int(grades[at])
 
 
 def _shares(counts: Floats, otherwise: Floats) -> Floats:

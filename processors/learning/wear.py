@@ -11,14 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processors.learning.readings import Learnt, Readings, Z, around, rounded
+from processors.learning.readings import Learnt, Readings, around, rounded
+from processors.normal import Z
+from schemas.durations import YEAR_DAYS
 from schemas.lives import WienerLife
 from schemas.models import Interval
 from schemas.records import Flags, Floats
 from schemas.wording import counted
 
 _FEWEST, _FEWEST_TO_SPLIT = 6, 10
-_A_DAY = 1 / 365.25
+# Times the usual misfit, which makes eight standard deviations.
+_WILD = 12
 # Of the wear allowed. A greater fall is an exchange that was not logged.
 _GREATEST_FALL = 0.4
 _ERROR_SHARES = np.sin(np.linspace(0, np.pi / 2, 241)) ** 2 * (1 - 1e-9)
@@ -31,14 +34,18 @@ class _Rises(NamedTuple):
     """How many of its two ends were measured."""
     follows: Flags
     """Whether it starts at the reading that ends the one before."""
-    falls: int
+    measured: int
+    """Those that end at a reading, and not at a failure."""
+    wild: int
 
 
 def learn_wear(readings: Readings, life: WienerLife) -> Learnt:
     rises = _rises(readings, life)
     number, basis = len(rises.years), counted(len(rises.years), "rise")
-    if number < _FEWEST:
-        return Learnt(f"The readings are too few: they give {basis}, and {_FEWEST} are needed.")
+    if rises.measured < _FEWEST:
+        return Learnt(
+            f"The readings are too few: they give {counted(rises.measured, 'rise')}, and {_FEWEST} are needed."
+        )
     splits = rises.follows.sum() >= _FEWEST_TO_SPLIT
     shares = _ERROR_SHARES if splits else np.zeros(1)
     likelihoods, drifts, scatters, errors = np.array([_at_share(rises, each) for each in shares]).T
@@ -61,38 +68,38 @@ def learn_wear(readings: Readings, life: WienerLife) -> Learnt:
     # The configured one may hold the limit's tolerance, which no reading shows.
     learnt["reserve_sd"] = min(max(learnt.get("reserve_sd", 0), life.reserve_sd), life.reserve / 3)
     words = [f"The wear is fitted to {basis} between readings."]
-    words += ["Too few of them follow one another to tell measuring error apart, so it counts as diffusion."] * (
-        not splits
-    )
-    words += [f"{counted(rises.falls, 'great fall')} left out, as exchanges that were not logged."] * bool(rises.falls)
-    return Learnt(" ".join(words), learnt, estimates)
+    if not splits:
+        words.append("Too few of them follow one another to tell measuring error apart, so it counts as diffusion.")
+    if rises.wild:
+        words.append(f"It leaves out {counted(rises.wild, 'wild jump')}. Look for slips, and for unlogged exchanges.")
+    return Learnt(" ".join(words), learnt | {"new": life.new}, estimates)
 
 
 def _rises(readings: Readings, life: WienerLife) -> _Rises:
     wear = (readings.value - life.new) * math.copysign(1, life.limit - life.new)
-    successive = np.diff(readings.life) == 0
-    known = np.ones(len(readings.ended), np.bool_)
-    if successive.sum() >= _FEWEST:
-        # Long before the first reading, the log may lack exchanges too.
-        first_ago = (readings.installed_ago[readings.life] - readings.age).max()
-        known = readings.installed_ago <= first_ago + 2 * np.median(np.diff(readings.age)[successive])
-    starts = np.searchsorted(readings.life, np.arange(len(known) + 1))
-    rows, falls = [], 0
-    for unit in range(len(known)):
-        own = slice(starts[unit], starts[unit + 1])
+    gaps = readings.gaps if len(readings.gaps) else readings.age
+    usual_gap, rows = float(np.median(gaps)) if len(gaps) else 0.0, []
+    for unit, logged in enumerate(readings.logged):
+        own, ended = readings.of(unit), readings.ended[unit]
         points = [(age, each, 1) for age, each in zip(readings.age[own], wear[own], strict=True)]
-        if known[unit] and not (points and points[0][0] < _A_DAY):
+        if logged and not (points and points[0][0] < 1 / YEAR_DAYS):
             points.insert(0, (0.0, 0.0, 0))
-        if readings.failed[unit] and points and points[-1][1] < life.reserve:
-            points.append((readings.ended[unit], life.reserve, 0))
-        follows = False
-        for before, after in pairwise(points):
-            fell = before[1] - after[1] > _GREATEST_FALL * life.reserve
-            if kept := not fell and after[0] - before[0] > 1e-9:
-                rows.append((after[0] - before[0], after[1] - before[1], before[2] + after[2], follows))
-            follows, falls = kept, falls + fell
-    years, risen, errors, following = np.array(rows, float).reshape(-1, 4).T
-    return _Rises(years, risen, errors, following > 0, int(falls))
+        # A failure counts only where a survivor would have been read instead.
+        due = (
+            points
+            and ended <= points[-1][0] + 2 * usual_gap
+            and points[-1][0] + usual_gap <= readings.installed_ago[unit]
+        )
+        if readings.failed[unit] and due and points[-1][1] < life.reserve:
+            points.append((ended, life.reserve, 0))
+        rows += [(b[0] - a[0], b[1] - a[1], a[2] + b[2], at > 0, b[2]) for at, (a, b) in enumerate(pairwise(points))]
+    years, risen, errors, follows, measured = np.array(rows, float).reshape(-1, 5).T
+    kept = (years > 1e-9) & (risen >= -_GREATEST_FALL * life.reserve)
+    if kept.sum() >= _FEWEST_TO_SPLIT:
+        off = np.abs(risen - np.median(risen[kept] / years[kept]) * years) / np.sqrt(1 + years / years[kept].mean())
+        kept &= off <= max(_WILD * np.median(off[kept]), _GREATEST_FALL * life.reserve / 2)
+    follows = (follows > 0) & np.roll(kept, 1)
+    return _Rises(years[kept], risen[kept], errors[kept], follows[kept], int(measured @ kept), int((~kept).sum()))
 
 
 def _at_share(rises: _Rises, share: float) -> tuple[float, float, float, float]:

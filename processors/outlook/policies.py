@@ -29,11 +29,15 @@ class Foresight(NamedTuple):
 def best_age(new: Chances, prices: Prices, discount: float) -> float:
     """In weeks. Infinite if none beats running to failure."""
     discount = max(discount, _LEAST_DISCOUNT)
-    rough = _for_ever(WEEKS, tabulated(new)[0], prices, discount)
+    table = tabulated(new)[0]
+    rough = _for_ever(WEEKS, table, prices, discount)
     if not rough.min() < _WORTHWHILE * rough[-1]:
         return math.inf
     ages = np.linspace(0, 1.2 * WEEKS[1 + rough.argmin()], 4_000)
-    return float(ages[1 + _for_ever(ages, new(ages), prices, discount).argmin()])
+    best = 1 + _for_ever(ages, failed := new(ages), prices, discount).argmin()
+    # A life that ends all at once is blurred in the table that the simulation draws from.
+    blurred = np.interp(ages[best], WEEKS, table) > failed[best] + 0.005
+    return float(WEEKS[1 + rough.argmin()] if blurred else ages[best])
 
 
 def by_inspection(

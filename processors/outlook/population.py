@@ -34,7 +34,7 @@ class Population:
         self._every, self._pace = math.inf, 1.0
         self.red, self._found_bad = np.zeros((2, self.units), np.bool_)
         if gauge := config.gauge(name):
-            standing = standing_of(planner.fleet, name, now)
+            standing = standing_of(planner.fleet, name, planner.inspected_life(name), now)
             self.red = np.array(colours(planner.fleet, name, standing)) == "red"
             self._found_bad, self._pace = standing.spent, float(standing.clock.pace.mean())
         if gauge and (life := planner.inspected_life(name)):
@@ -67,6 +67,11 @@ class Population:
             inspect_every_years=every,
             exchange_at=self._finding,
         )
+
+    @property
+    def effort(self) -> float:
+        """Of simulating one year, in which an exchange takes as long as eight idle units."""
+        return self.units * (1 + 8 * YEAR_WEEKS / max(min(until(self._new, 0.5)[0], self._age), _SHORTEST_WEEKS))
 
     def inspections_a_year(self, policy: Policy) -> float:
         return self.units * YEAR_WEEKS / self._every if policy == "condition_based" else 0.0

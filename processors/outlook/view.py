@@ -28,7 +28,7 @@ def outlook_of(planner: Planner, now: datetime, years: int, budget: float | None
         raise InputError(
             "No part has both a life and a running unit. Give a `life` or --models, and `installed` events."
         )
-    runs = int(np.clip(_UNIT_YEARS / years / sum(each.units for each in parts), _FEWEST_RUNS, _MOST_RUNS))
+    runs = int(np.clip(_UNIT_YEARS / years / sum(each.effort for each in parts), _FEWEST_RUNS, _MOST_RUNS))
     costs = planner.config.costs
     view = _View(parts, costs, now, _routine(planner, now, years), runs)
     capped = [(policy, budget) for policy in POLICIES[1:] if budget is not None]

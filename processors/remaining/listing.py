@@ -72,14 +72,14 @@ def remaining_lives(planner: Planner, name: str, now: datetime, asset: str | Non
 def _next_service(settings: Maintenance, asset: str, since: datetime, now: datetime) -> datetime:
     day = settings.serviced.get(asset, settings.serviced.get(EVERY_ASSET))
     start = datetime.combine(day, time(), UTC) if day else since
-    return start + max((now - start) // settings.service_every + 1, 0) * settings.service_every
+    return start + ((now - start) // settings.service_every + 1) * settings.service_every
 
 
 class _Inspected:
     def __init__(self, planner: Planner, name: str, life: Life, now: datetime) -> None:
         fleet = planner.fleet
         self._life, self._now, self._probability = life, now, fleet.config.maintenance.probability
-        self._standing: Standing = standing_of(fleet, name, now)
+        self._standing: Standing = standing_of(fleet, name, life, now)
         self._due, self._pace = due_in_weeks(fleet, name, self._standing, life), self._standing.clock.pace
         self._readings: dict[tuple[str, str], tuple[Inspection, ...]] = {
             (each.asset, each.place): each.inspections for each in inspected_lives(fleet, name, now)

@@ -14,7 +14,7 @@ from processors.risk.model import SURE, Future, Prospect
 from processors.risk.renewals import Exchanges
 from processors.risk.units import UnitRisks, unit_states
 from processors.weeks import week_of
-from schemas.lives import InspectedLife, LinearLife
+from schemas.lives import InspectedLife, LinearLife, hours_of
 from schemas.records import Flags, Floats
 
 _CELLS, _MOST_PACES = 128, 16
@@ -24,14 +24,14 @@ class InspectedModel:
     wears = True
 
     def __init__(self, name: str, part: str, settings: InspectedLife, horizon: float, renewals: bool) -> None:
-        hours = getattr(settings, "hours_per_day", 24.0)
+        hours = hours_of(settings)
         self.name, self.thresholds = name, [hours] if isinstance(hours, str) else []
         self.settings, self.life = settings, life_of(settings)
         self._part, self._horizon, self._renewals = part, horizon, renewals
         self._exchanges = lru_cache(4 * _MOST_PACES)(self._at_pace)
 
     def prospect(self, fleet: Fleet, now: datetime, age_only: bool) -> Prospect:
-        standing = standing_of(fleet, self._part, now, blind=age_only)
+        standing = standing_of(fleet, self._part, self.life, now, blind=age_only)
         units, every = standing.units, np.ones(len(standing.spent), np.bool_)
         paces = standing.clock.ahead(np.array([self._horizon]))[:, 0] / self._horizon
         if len(np.unique(paces)) > _MOST_PACES:

@@ -10,6 +10,7 @@ from processors.risk.model import Model, Prospect
 from processors.risk.renewals import expected_failures
 from processors.sources.consequences import Losses, joint_losses
 from processors.sources.source import Need, Setting, Source
+from schemas.lives import hours_of
 from schemas.outputs import Origins
 from schemas.records import Floats
 
@@ -54,7 +55,7 @@ class Failures(NamedTuple):
         total = expected(losses.demand)
         own = min(takes[self.part] * losses.unaided[self.part], total) if self.part in models else 0.0
         wear = own if own and models[self.part].wears else 0.0
-        doubts = (fleet.hours.doubts(getattr(parts[name].life, "hours_per_day", 24.0), now) for name in models)
+        doubts = (fleet.hours.doubts(hours_of(parts[name].life), now) for name in models)
         return Need(
             demand=losses.demand,
             origins=Origins(wear=wear, chance=own - wear, other_parts=total - own),

@@ -15,6 +15,7 @@ from processors.sources.source import Need, Setting, Source
 from processors.stock import Take
 from processors.weeks import MICROSECOND, WEEK_US, monday_of, to_microseconds
 from schemas.config import MOST_QUANTITY
+from schemas.durations import YEAR_WEEKS
 from schemas.outputs import Origins
 from schemas.records import Floats, Integers
 from schemas.stocking import Usage
@@ -79,7 +80,7 @@ class PastUsage(NamedTuple):
         quantities = [each.quantity for each in takes]
         unit = math.gcd(*quantities) if len(takes) >= _FEWEST_FOR_A_MULTIPLE else 1
         mean = min(float(expected_within(np.array([horizon]))[0]), MOST_QUANTITY)
-        variance = fit.variance(horizon * PERIODS_A_YEAR[period] * 7 / 365.25)
+        variance = fit.variance(horizon * PERIODS_A_YEAR[period] / YEAR_WEEKS)
         if len(history) == 1:
             # No error is known yet. The uses are taken to come at random, at a rate that is itself in doubt.
             variance = min(

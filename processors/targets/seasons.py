@@ -16,12 +16,12 @@ import numpy as np
 
 from processors.months import weeks_ahead
 from schemas.config import Config, Part
+from schemas.durations import YEAR_DAYS
 from schemas.records import Floats
 from schemas.stocking import Access, SeasonRule
 
 _HEAVY_CRANE_DAYS, _IN_WINTER, _SETTING_UP = 10.0, 15.0, 14.0
-_YEAR = 365.25
-_MID_MONTHS = (np.arange(12) + 0.5) * _YEAR / 12
+_MID_MONTHS = (np.arange(12) + 0.5) * YEAR_DAYS / 12
 _SAMPLES = (np.arange(24) + 0.5) / 24
 _CHEAPEST = 1e-9
 
@@ -84,13 +84,13 @@ def by_rule(rule: SeasonRule, year: Year, part: Part, now: datetime) -> Season:
 
 def _on(days: Floats, monthly: Floats) -> Floats:
     """For days from the start of this year."""
-    values: Floats = np.interp(days, _MID_MONTHS, monthly, period=_YEAR)
+    values: Floats = np.interp(days, _MID_MONTHS, monthly, period=YEAR_DAYS)
     return values
 
 
 def _yield_until(days: Floats, year: Year) -> Floats:
-    years, rest = np.divmod(days, _YEAR)
-    total: Floats = _YEAR * (
-        years + np.interp(rest, np.linspace(0, _YEAR, 13), np.append(0, year.yields.cumsum()) / 12)
+    years, rest = np.divmod(days, YEAR_DAYS)
+    total: Floats = YEAR_DAYS * (
+        years + np.interp(rest, np.linspace(0, YEAR_DAYS, 13), np.append(0, year.yields.cumsum()) / 12)
     )
     return total

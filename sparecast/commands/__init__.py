@@ -1,1 +1,1 @@
-"""The work of each command, a module each. `sparecast.cli` holds their arguments."""
+"""The work of the commands. `sparecast.cli` holds their arguments."""

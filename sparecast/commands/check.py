@@ -5,6 +5,7 @@ from pathlib import Path
 
 from schemas.config import Alerts, Config, Fitting, Part, Scada, Threshold
 from schemas.links import Links
+from schemas.lives import hours_of
 from schemas.operations import Kafka
 from schemas.outlets import Notify, Purchasing
 from schemas.wording import listed
@@ -63,9 +64,7 @@ def _threshold(name: str, threshold: Threshold, config: Config) -> Iterator[str]
         for covariate in (*part.covariates, *part.thresholds)
         for place in ("", *part.places)
     )
-    clocks = (
-        getattr(each, "hours_per_day", None) for part in config.parts.values() for each in (part.life, part.planned)
-    )
+    clocks = (hours_of(each) for part in config.parts.values() for each in (part.life, part.planned))
     if name not in weighed and name not in clocks:
         yield "No part has it in `thresholds` or has a coefficient for it, so it changes no forecast."
 

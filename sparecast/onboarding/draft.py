@@ -14,6 +14,7 @@ from schemas.names import bare, name_fault
 from schemas.records import Floats
 from sparecast.onboarding import vocabulary
 from sparecast.onboarding.survey import Survey
+from stream.clock import wall_clock
 
 _MOST_PER_PART, _MOST_OTHERS = 2, 3
 _RARE = 0.98
@@ -36,7 +37,7 @@ class Draft:
         self.assumed = list(seen.assumed)
         self._entries = [row for log in seen.logs for row in log.rows]
         days = [*seen.days, *(date.fromisoformat(row["day"]) for row in (*self._entries, *seen.events))]
-        self._first, self._last = min(days, default=date.today()), max(days, default=date.today())
+        self._first, self._last = min(days, default=wall_clock().date()), max(days, default=wall_clock().date())
         self.thresholds = list(self._thresholds())
         self._log_parts = self._parts_in_the_log()
         named = [row["part"] for row in seen.events if row.get("part") and not name_fault(row["part"])]

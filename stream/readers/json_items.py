@@ -158,11 +158,11 @@ def read_events(
     sound, rejections = [], []
     for item in items:
         if isinstance(item.value, Mapping) and not any(
-            isinstance(item.value.get(field), list | Mapping) for field in EVENT_FIELDS
+            isinstance(item.value.get(field), list | Mapping | bool) for field in EVENT_FIELDS
         ):
             sound.append(item)
         else:
-            reason = f"An event is an object with plain values under the keys {', '.join(EVENT_FIELDS)}."
+            reason = f"An event is an object with text or numbers under the keys {', '.join(EVENT_FIELDS)}."
             rejections.append(rejection(source, item.origin, "bad_event", reason))
     cells = pl.DataFrame(
         {field: [as_cell(item.value.get(field)) for item in sound] for field in EVENT_FIELDS},

@@ -97,7 +97,7 @@ def test_the_colour_sets_the_next_inspection_of_every_component(work, grade, col
 
 
 def test_a_unit_with_a_sensor_has_a_remaining_life_too():
-    planner = planner_for(PUBLISHED + '[maintenance]\nprobability = 0.8\nserviced = { "*" = 2023-03-11 }')
+    planner = planner_for(PUBLISHED + '[maintenance]\nprobability = 0.8\nserviced = { "*" = 2031-03-11 }')
     planner.add_events([event(-20, "installed", name) for name in ("T1", "T2")])
     planner.add_records([week_of_records("T1", -1, hot=80), week_of_records("T2", -1)])
     planner.decide(at(0))
@@ -160,3 +160,29 @@ def test_commissioning_puts_no_pad_into_the_substation():
     config = pad("wiener", "", 'assets = ["T*"]') + part("station", life("linear"), 'assets = ["S1"]')
     decision, _ = decided(config + "[log.commissioned]\nT1 = 2020-01-01\nS1 = 2010-01-01")
     assert [(each.part, each.asset) for each in decision.risks] == [("pad", "T1"), ("station", "S1")]
+
+
+def test_a_checkpoint_seen_long_ago_is_not_hidden_by_a_fresh_one():
+    assert standing(found(-2, 60, checkpoint="left"), found(0, 61, checkpoint="right")) == 60
+
+
+def test_a_finding_on_the_day_of_an_exchange_that_has_only_a_date_orders_nothing():
+    assert standing(event(-1, "replaced", "T0", "pad"), found(-1 / YEAR + 0.001, 105)) is None
+
+
+def test_neither_a_renewal_nor_half_a_checklist_makes_the_whole_worse():
+    config = STATION + 'whole = "station"\n' + part("station", life("linear"))
+    for events, index in (
+        ([*GRADED, event(1, "replaced", "S1", "switchgear")], 21),
+        ([*GRADED[::2], found(0, 4, "S1", "board")], 19),
+    ):
+        decision, _ = decided(config, *events, installed(-40, "S1", "station"), years=0.1)
+        assert decision.risks[-1].inspection.value == index
+
+
+def test_two_linked_parts_that_are_worn_in_one_turbine_are_left_to_a_person():
+    config = pad("wiener", "", "causes = { disc = 1 }") + part("disc", life("wiener"))
+    decision, _ = decided(
+        config, *(each for name in ("pad", "disc") for each in (installed(-3, name=name), found(0, 105, name=name)))
+    )
+    assert ["take a spare each" in "".join(each.assumed) for each in decision.forecasts] == [False, True]

@@ -109,3 +109,40 @@ def test_a_backtest_counts_the_exchanges_that_findings_called_for(work):
     scores = work.json("backtest.json")["parts"]["pad"]["methods"]
     assert scores["sparecast"]["observed_failures"] > 10
     assert scores["sparecast"]["cost"] < scores["fixed"]["cost"]
+    assert scores["age_only"]["predicted_failures"] > 5
+
+
+def estimates(work, config, events):
+    work.command("fit", config, events, "--until", "2024-01-01")
+    return {name: each["value"] for name, each in work.json("models.json")["parts"]["pad"]["estimates"].items()}
+
+
+def test_a_few_failures_without_readings_teach_no_wear(work):
+    events = [
+        *(installed(-4, f"T{n}") for n in range(100)),
+        *(event(-100 - n, "failed", f"T{n}", "pad") for n in range(9)),
+    ]
+    assert estimates(work, pad("wiener"), events) == {}
+
+
+def test_one_slip_does_not_spoil_the_wear(work):
+    clean = estimates(work, pad("wiener"), events := simulated("wiener"))
+    assert estimates(work, pad("wiener"), [*events, found(-3.01, 450)]) == pytest.approx(clean, rel=0.1)
+
+
+def test_margins_survive_a_log_that_lacks_exchanges_and_begins_late(work):
+    events = [each for at, each in enumerate(simulated("margin")) if each["type"] != "failed" or at % 4]
+    old = [
+        each for n in range(8) for each in (installed(-20, f"O{n}"), found(-5, 0.9, f"O{n}"), found(-4, 0.5, f"O{n}"))
+    ]
+    assert estimates(work, pad("margin"), [*events, *old]) == pytest.approx(TRUTH["margin"], rel=0.08)
+
+
+@pytest.mark.parametrize("every", [1, 3, 4, 5])
+def test_grades_that_are_seen_more_or_less_often_than_the_step(work, every):
+    worsens = np.random.default_rng(1).exponential(20, 900)
+    events = [installed(-12.1, f"T{n}") for n in range(900)]
+    events += [
+        found(age - 12.1, 1 + int(age > worsens[n]), f"T{n}") for n in range(900) for age in range(every, 13, every)
+    ]
+    assert estimates(work, pad("grades", keys='step = "4y"'), events)["1 to 2"] == pytest.approx(0.181, abs=0.02)

@@ -1,5 +1,7 @@
 """The places that take purchase requests. To add one, write an `Erp` and give it a case in `erp_for`."""
 
+from collections.abc import Callable
+
 from schemas.outlets import Purchasing
 from stream.outlets.erps.erp import Erp
 from stream.outlets.erps.erpnext import ErpNext
@@ -11,6 +13,12 @@ from stream.outlets.erps.tryton import Tryton
 
 def erp_for(settings: Purchasing) -> Erp:
     assert settings.to is not None
-    kinds = {"tryton": Tryton, "sap": Sap, "erpnext": ErpNext, "odoo": Odoo, "webhook": Hook, "csv": Folder}
-    erp: Erp = kinds[settings.to](settings)
-    return erp
+    kinds: dict[str, Callable[[Purchasing], Erp]] = {
+        "tryton": Tryton,
+        "sap": Sap,
+        "erpnext": ErpNext,
+        "odoo": Odoo,
+        "webhook": Hook,
+        "csv": Folder,
+    }
+    return kinds[settings.to](settings)

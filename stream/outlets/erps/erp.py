@@ -1,5 +1,6 @@
 """What the buyer asks of an ERP. Each call may raise `Failed` or `Refused`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any, Literal, NamedTuple
@@ -22,25 +23,26 @@ class Found(NamedTuple):
     is_draft: bool = False
 
 
-class Erp:
+class Erp(ABC):
     reads_back = True
     may_double = True
     """Whether sending a request again could make a second."""
     address = ""
 
+    @abstractmethod
     def find(self, state: RequestState) -> list[Found]:
         """By our reference, and by the ERP's id in case somebody has edited that. Cancelled ones too."""
-        raise NotImplementedError
 
+    @abstractmethod
     def prepare(self, state: RequestState) -> Callable[[], Found]:
         """Looks up what the request needs, and returns the one call that creates it."""
-        raise NotImplementedError
 
     def submit(self, found: Found) -> None:
         """Passes a draft on for approval, where that is a step of its own."""
+        return
 
     def close(self) -> None:
-        pass
+        return
 
 
 class WebErp(Erp):
