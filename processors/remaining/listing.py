@@ -42,6 +42,7 @@ def remaining_lives(planner: Planner, name: str, now: datetime, asset: str | Non
     risk = 1 - settings.probability
     columns = (*moments(failed), until(failed, risk / 10), until(failed, risk), until(failed, 0.95))
     life = planner.inspected_life(name)
+    plain: dict[str, Any] = {} if model.wears else {"strategy": "run_to_failure"}
     inspected = _Inspected(planner, name, life, now) if life else None
     for at, row, mean, spread, earliest, latest, last in zip(
         chosen, failed, *(each.tolist() for each in columns), strict=True
@@ -65,7 +66,7 @@ def remaining_lives(planner: Planner, name: str, now: datetime, asset: str | Non
             next_service=service.date(),
             lasts_probability=lasts,
             lasts=lasts >= settings.probability,
-            **(inspected.details(at, since, last) if inspected else {}),
+            **(inspected.details(at, since, last) if inspected else plain),
         )
 
 
