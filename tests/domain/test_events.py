@@ -85,8 +85,9 @@ def test_removal_ends_a_life_and_moves_no_stock():
     assert after(INSTALLED, count(0, 3), event(5, "removed", "T1"), event(5, "installed", "T1"))[1:] == ({"T1": 15}, [])
 
 
-def test_an_inspection_changes_neither_age_nor_stock():
-    assert after(INSTALLED, count(0, 3), event(5, "inspected", "T1", value=0.4)) == ((3, 0, 0, 3), {"T1": 40}, [])
+def test_an_inspection_changes_neither_age_nor_stock_and_is_named_where_no_life_reads_it():
+    found = after(INSTALLED, count(0, 3), event(5, "inspected", "T1", value=0.4))
+    assert found == ((3, 0, 0, 3), {"T1": 40}, ["finding_unused"])
 
 
 def test_a_failure_without_an_installation_is_named():
