@@ -83,16 +83,16 @@ def test_a_writer_that_hangs_in_its_transaction_does_not_hold_up_the_rest(postgr
 def test_a_decider_that_lost_its_role_while_it_worked_stores_nothing(postgres, monkeypatch):
     url = postgres.new_database()
     with closing(Embedded(url)) as service, psycopg.connect(url, autocommit=True) as rival:
-        findings = decider.findings
+        notes = decider.planning_notes
 
         def lose_the_role(*arguments):
             # Holding the lock keeps the heartbeat from noticing, as a pause would.
             with service.service.membership._lock:
                 service.service.membership._left.set()
             rival.execute("SELECT pg_terminate_backend(%s, 5000)", [service.service.membership._pid])
-            return findings(*arguments)
+            return notes(*arguments)
 
-        monkeypatch.setattr(decider, "findings", lose_the_role)
+        monkeypatch.setattr(decider, "planning_notes", lose_the_role)
         service.post("events", [*EVENTS, event(1, "counted", quantity=0)])
         assert rival.execute("SELECT generation, (SELECT count(*) FROM alerts) FROM decider").fetchone() == (0, 0)
         with service.service.database.reading() as connection, pytest.raises(Deposed):
