@@ -23,7 +23,7 @@ def planning_notes(planner: Planner, now: datetime) -> list[Note]:
     planner.ledger.advance(now)
     return [
         *_parts(planner),
-        *model_notes(planner.config, planner.fitted),
+        *model_notes(planner.config, planner.ledger.links, planner.fitted),
         *_thresholds(planner.weekly, planner.config.thresholds),
         *_assets(planner),
         *planner.ledger.notes(),
@@ -42,7 +42,7 @@ def input_notes(fleet: Fleet, thresholds: Collection[str]) -> list[Note]:
     return notes
 
 
-def model_notes(config: Config, fitted: Mapping[str, Fitted]) -> Iterator[Note]:
+def model_notes(config: Config, links: Links, fitted: Mapping[str, Fitted]) -> Iterator[Note]:
     for name, life in fitted.items():
         if not isinstance(life, FittedLife):
             continue
@@ -54,7 +54,7 @@ def model_notes(config: Config, fitted: Mapping[str, Fitted]) -> Iterator[Note]:
                 f"The model of {name} was fitted for a horizon of {life.horizon_weeks:.4g} weeks, but lead time and "
                 f"review now make {horizon:.4g}, {effect}. Fit it again.",
             )
-        kit = (used for used in sorted(Links(config.parts).moved_by(name) - {name}) if life.with_sensors)
+        kit = (used for used in sorted(links.moved_by(name) - {name}) if life.with_sensors)
         if unfit := [used for used in kit if not life.is_fitted_for(config.parts[used].horizon_weeks)]:
             finding = f"The model of {name} was not fitted for the horizon of {listed(unfit)}, which it uses up."
             yield Note("model_other_horizon", f"{finding} Fit it again.")

@@ -11,6 +11,7 @@ from processors.fitting import refit
 from processors.fleet import Fleet
 from processors.notes import model_notes
 from schemas.errors import InputError, Unavailable
+from schemas.links import Links
 from schemas.models import Fitted, ModelState
 from schemas.wording import quoted, suggestion
 from stream import decider
@@ -44,7 +45,7 @@ class Refitter:
         in_use = {name: state.model for name, state in self.states().items() if state.model}
         for name, life in in_use.items():
             _log.info("%s is forecast by the model %s", name, life.name)
-        for note in model_notes(self._config, in_use):
+        for note in model_notes(self._config, Links(self._config.parts), in_use):
             _log.warning("%s", note.text)
 
     def drop(self, part: str | None) -> None:

@@ -27,6 +27,7 @@ class History:
     def __init__(self, fleet: Fleet, name: str, until: datetime) -> None:
         fleet.ledger.advance(until)
         self.name, self.until, self.config = name, until, fleet.config
+        self.links = fleet.ledger.links
         self.part, units = fleet.config.parts[name], fleet.ledger.units[name]
         every = _own_failures(fleet, name, until)
         self.lives: list[UnitLife] = sorted(life for life in every if life.ended > life.installed)

@@ -11,7 +11,6 @@ from processors.fitting.history import History
 from processors.fitting.likelihood import Likelihood, Spans
 from processors.fitting.priors import belief
 from processors.fitting.selection import best_trial
-from schemas.links import Links
 from schemas.models import Candidate, FittedLife, Hazard, Term, Verdict, definitions_in
 from schemas.wording import counted
 
@@ -58,7 +57,7 @@ def fit_life(history: History, sensors: bool = True) -> Choice:
     verdict, explanation = _verdict(history, contest.compared(best) if best else None, with_sensors)
     terms = with_sensors.terms if with_sensors else ()
     # A count that says "within 9 weeks" does not say "within 3".
-    moved = Links(history.config.parts).moved_by(history.name)
+    moved = history.links.moved_by(history.name)
     horizons = {history.config.parts[name].horizon_weeks for name in moved} - {history.part.horizon_weeks}
     others = [(each, fit_for_horizon(history, terms, each)) for each in sorted(horizons) if terms]
     life = FittedLife(

@@ -76,9 +76,9 @@ def _moves(readings: Readings, life: GradesLife) -> Iterator[tuple[float, int, i
             steps = (ages - since) / step
             later = np.flatnonzero(steps >= _EARLY)
             at = later[np.abs(steps[later] - 1).argmin()] if len(later) else None
-            found_spent = ((grades >= limit) & (steps > 0) & (steps <= 1)).any()
-            if found_spent or (at is None and readings.failed[unit] and ended - since <= _LATE * step):
-                yield since, before, max(limit, int(grades[(steps > 0) & (steps <= 1)].max(initial=0))), 1.0
+            worst = int(grades[(steps > 0) & (steps <= 1)].max(initial=0))
+            if worst >= limit or (at is None and readings.failed[unit] and ended - since <= _LATE * step):
+                yield since, before, max(limit, worst), 1.0
             elif at is not None and steps[at] <= _LATE:
                 yield since, before, int(grades[at]), float(steps[at])
             if at is None:

@@ -33,11 +33,12 @@ class Population:
         self._finding: float | None = None
         self._every, self._pace = math.inf, 1.0
         self.red, self._found_bad = np.zeros((2, self.units), np.bool_)
+        life = planner.inspected_life(name)
         if gauge := config.gauge(name):
-            standing = standing_of(planner.fleet, name, planner.inspected_life(name), now)
+            standing = standing_of(planner.fleet, name, life, now)
             self.red = np.array(colours(planner.fleet, name, standing)) == "red"
             self._found_bad, self._pace = standing.spent, float(standing.clock.pace.mean())
-        if gauge and (life := planner.inspected_life(name)):
+        if gauge and life:
             usual, longest = usual_weeks(config, name), min(until(self._new, 0.9999)[0], 400 * YEAR_WEEKS)
             self._every = (
                 usual if usual < math.inf else min(config.maintenance.service_every.weeks, until(self._new, 0.5)[0] / 4)
@@ -88,7 +89,7 @@ class Population:
 
     def _due(self, policy: Policy, lives: Floats, random: np.random.Generator) -> Floats:
         """The age at which each is exchanged."""
-        if policy == "run_to_failure" or not (seen := self._foresight) or policy == "fixed_age":
+        if policy != "condition_based" or not (seen := self._foresight):
             return np.full(lives.shape, math.inf if policy == "run_to_failure" else self._age)
         # A life is warned of like a simulated one of about its length.
         near = np.searchsorted(seen.lives, lives * self._pace).clip(_NEIGHBOURS, len(seen.lives) - _NEIGHBOURS)
